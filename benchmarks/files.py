@@ -17,8 +17,8 @@ from benchmarks.timing import print_table
 from norta_core import Spec, fit, marginal, read_matrix, spec_from_data, write_samples
 from norta_core.files import load_spec, matrix_csv, read_data
 from norta_core.model import Model
-from norta_core.patterns import equal_correlation
 from norta_core.spec_format import to_json
+from norta_core.targets.patterns import equal_correlation
 
 Work: TypeAlias = Callable[[], object]
 Case: TypeAlias = Callable[[int], tuple[str, Work, Work]]  # From a scale: its size, ours, the peer.

@@ -10,7 +10,7 @@ from scipy import stats
 
 from benchmarks.timing import print_table
 from norta_core import Spec
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 
 _seeds = itertools.count()
 

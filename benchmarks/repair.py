@@ -10,7 +10,7 @@ from statsmodels.stats.correlation_tools import corr_nearest
 
 from benchmarks.timing import best_seconds, print_table
 from norta_core import Spec, marginal, random_correlation, repair_matrix
-from norta_core.matrices import Array, upper
+from norta_core._support.matrices import Array, upper
 from norta_core.repair import METHODS, Distances, repair_normal
 
 STATSMODELS_ITERATIONS = 100

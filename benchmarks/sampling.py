@@ -16,9 +16,9 @@ from scipy import special, stats
 
 from benchmarks.timing import best_seconds, print_table
 from norta_core import Spec, fit
-from norta_core.matrices import Array
-from norta_core.patterns import autoregressive
+from norta_core._support.matrices import Array
 from norta_core.sampling.designs import DESIGNS
+from norta_core.targets.patterns import autoregressive
 
 N, TARGET = 10**6, autoregressive(10, 0.5)
 _runs = itertools.count()

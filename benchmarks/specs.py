@@ -4,7 +4,7 @@ import numpy as np
 
 from norta_core import Spec, Workspace, marginal
 from norta_core.files import encode_link
-from norta_core.patterns import autoregressive
+from norta_core.targets.patterns import autoregressive
 from pages.components.text import decimals
 
 

@@ -1,5 +1,5 @@
 import sys
 
-from norta_core.cli import main
+from norta_core.cli.entry_point import main
 
 sys.exit(main())

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from norta_core._support.matrices import Array, upper
 from norta_core.errors import NortaError
 from norta_core.fitting import checked_spec, fit_quietly, unrepaired_model
-from norta_core.matrices import Array, upper
 from norta_core.repair import METHODS, Distances, SolverReport
 from norta_core.spec import Spec
 

@@ -7,13 +7,13 @@ from enum import StrEnum
 
 import numpy as np
 
-from norta_core.arguments import checked_seconds
-from norta_core.exact.certificates import Certificate, PairCertificate
+from norta_core._support.arguments import checked_seconds
+from norta_core._support.matrices import Array
+from norta_core.exact.certificates.kinds import Certificate, PairCertificate
 from norta_core.exact.progress import NO_MODEL, Timed
 from norta_core.exact.search import Finding, decide, quick_finding, why_not
 from norta_core.exact.wording import figure, named
 from norta_core.fitting import beyond_bounds_reason, checked_spec
-from norta_core.matrices import Array
 from norta_core.model import Model, NortaModel
 from norta_core.spec import Spec
 

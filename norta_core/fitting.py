@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from norta_core.arguments import one_of
+from norta_core._support.arguments import one_of
 from norta_core.errors import AccuracyWarning, InfeasibleError, NortaError, RepairWarning
 from norta_core.matching.pairs import beyond_range, inaccuracy
 from norta_core.model import NortaModel

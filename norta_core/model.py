@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from norta_core.arguments import Seed, generator, one_of, whole_number
-from norta_core.caching import cached_property
+from norta_core._support.arguments import Seed, generator, one_of, whole_number
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, read_only
 from norta_core.errors import LimitError
-from norta_core.matrices import Array, read_only
 from norta_core.repair import RepairResult
 from norta_core.sampling.designs import DESIGNS, score_blocks
 from norta_core.spec import Spec

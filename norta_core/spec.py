@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from norta_core import spec_format
-from norta_core.arguments import brief, one_of
-from norta_core.caching import cached_property
+from norta_core._support.arguments import brief, one_of
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, checked_matrix, read_only
 from norta_core.errors import NortaError
 from norta_core.limits import LIBRARY, Limits
 from norta_core.marginals import Marginal, as_marginal
@@ -20,7 +21,6 @@ from norta_core.marginals.laws import Law, quietly
 from norta_core.matching import MEASURES, Matcher, Matching, match
 from norta_core.matching.matcher import naming
 from norta_core.matching.scores import CONSTANT, NO_VARIANCE
-from norta_core.matrices import Array, checked_matrix, read_only
 
 LONGEST_NAME = 200
 

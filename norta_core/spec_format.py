@@ -5,8 +5,8 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from norta_core.arguments import brief
-from norta_core.atomic import replacing
+from norta_core._support.arguments import brief
+from norta_core._support.atomic import replacing
 from norta_core.errors import NortaError
 from norta_core.limits import Limits
 from norta_core.marginals import Marginal, marginal

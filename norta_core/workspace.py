@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from norta_core import spec_format
-from norta_core.arguments import brief, one_of, whole_number
+from norta_core._support.arguments import brief, one_of, whole_number
 from norta_core.errors import NortaError
 from norta_core.exact import fit_exact
 from norta_core.fitting import checked_spec, fit_quietly

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from norta_core._support.matrices import from_upper, upper
 from norta_core.diagnosis import Verdict
 from norta_core.examples import example
 from norta_core.fitting import accuracy_caveat
-from norta_core.matrices import from_upper, upper
 from norta_core.spec import Spec
 from norta_core.studies.elliptope import (
     PAIRS,

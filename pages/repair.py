@@ -5,11 +5,11 @@ from functools import partial
 
 import streamlit as st
 
+from norta_core._support.matrices import Array
 from norta_core.comparison import Comparison, compare_repairs, comparison_steps
 from norta_core.examples import EXAMPLES, example
 from norta_core.files import matrix_csv
 from norta_core.fitting import beyond_bounds_reason
-from norta_core.matrices import Array
 from norta_core.repair import METHODS
 from norta_core.workspace import Workspace
 from pages.components import jobs, navigation, repair_rules, state

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.matrices import Array, upper
 from norta_core.fitting import accuracy_caveat, beyond_bounds_reason, changes_made
 from norta_core.matching.matcher import naming
-from norta_core.matrices import Array, upper
 from norta_core.model import Model, NortaModel
 from norta_core.sampling.stages import scattered
 from norta_core.sampling.summary import histogram, leading_rows, sample_correlation, sampling_margin

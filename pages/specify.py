@@ -3,7 +3,7 @@
 import streamlit as st
 
 from norta_core.matching import MEASURES
-from norta_core.patterns import autoregressive, equal_correlation
+from norta_core.targets.patterns import autoregressive, equal_correlation
 from pages.components import editing, navigation, state, style, verdict
 from pages.components.draft import Draft
 from pages.components.matrix_editor import matrix_editor

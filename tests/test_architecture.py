@@ -11,20 +11,20 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part of the core may import only from its own layer or an earlier one, and never in a circle.
 LAYERS = [
-    {"errors", "limits", "arguments", "matrices", "atomic", "caching", "patterns"},
+    {"errors", "limits", "_support"},
     {"marginals"},
     {"matching"},
     {"spec_format", "spec"},
-    {"repair", "completion", "random_matrices", "sampling"},
+    {"repair", "random_matrices", "sampling"},
     {"model"},
     {"fitting"},
     {"exact"},
     {"diagnosis"},
-    {"workspace", "comparison"},
+    {"workspace", "comparison", "targets"},
     {"estimation", "files"},
     {"examples"},
     {"studies"},
-    {"launcher", "commands", "cli"},
+    {"cli"},
     {"api", "__init__", "__main__"},
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
@@ -78,6 +78,6 @@ def test_no_import_runs_in_a_circle():
 
 
 def test_the_core_loads_no_heavy_library_until_it_is_needed():
-    code = "import sys, norta_core.api, norta_core.commands; print(*sys.modules)"
+    code = "import sys, norta_core.api, norta_core.cli.commands; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"streamlit", "plotly", "cvxpy", "pandas", "pyarrow", "openpyxl"} & set(loaded)

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from norta_core import InfeasibleError, PairRule, Spec, Workspace, example, marginal
+from norta_core._support.matrices import from_upper, upper
 from norta_core.comparison import compare_repairs, comparison_steps
 from norta_core.fitting import unrepaired_model
-from norta_core.matrices import from_upper, upper
 from norta_core.repair import METHODS, OPTIMISING_METHODS
 
 SKEWED = Spec(

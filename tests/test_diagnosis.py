@@ -10,10 +10,10 @@ from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 from norta_core import NortaError, Spec, check_certificate, diagnose, example, load_spec, marginal
+from norta_core._support.matrices import from_upper, upper
 from norta_core.diagnosis import diagnosis_steps
 from norta_core.exact import progress
-from norta_core.matrices import from_upper, upper
-from norta_core.patterns import equal_correlation
+from norta_core.targets.patterns import equal_correlation
 
 UNIFORM, EXPON, COIN = marginal("uniform"), marginal("expon"), marginal("bernoulli", p=0.5)
 ALLOWED = json.loads((Path(__file__).parent / "cases" / "verdicts.json").read_text())

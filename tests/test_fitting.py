@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from norta_core._support.matrices import from_upper
 from norta_core.errors import InfeasibleError, NortaError, RepairWarning
 from norta_core.files import load_spec
 from norta_core.fitting import fit
-from norta_core.matrices import from_upper
 from norta_core.repair import METHODS
 from norta_core.sampling.designs import DESIGNS
 from norta_core.spec import Spec

@@ -7,13 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from norta_core.arguments import brief, one_of
-from norta_core.completion import complete_matrix
+from norta_core._support.arguments import brief, one_of
+from norta_core._support.matrices import Array, smallest_eigenvalue
 from norta_core.errors import LimitError, NortaError
 from norta_core.estimation.families import FamilyFit, rank_families
 from norta_core.marginals import Marginal, marginal
 from norta_core.matching import MEASURES
-from norta_core.matrices import Array, smallest_eigenvalue
+from norta_core.repair.completion import complete_matrix
 from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec, check_measurable
 

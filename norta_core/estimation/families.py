@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
+from norta_core._support.matrices import Array, Indices
 from norta_core.errors import NortaError
 from norta_core.marginals import CATALOGUE, Marginal, marginal
 from norta_core.marginals.laws import quietly
-from norta_core.matrices import Array, Indices
 
 # A family, how many of its parameters the data decide, and the search for them.
 Candidate: TypeAlias = tuple[str, int, Callable[[], dict[str, float]]]

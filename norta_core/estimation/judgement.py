@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from norta_core.arguments import one_of
+from norta_core._support.arguments import one_of
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals import CATALOGUE, Marginal, marginal
 from norta_core.marginals.catalogue import POSITIVE, REAL, Rule
 from norta_core.marginals.construction import checked
 from norta_core.marginals.laws import quietly
-from norta_core.matrices import Array
 
 _SHAPELESS = ("norm", "logistic", "laplace", "gumbel_r", "uniform")
 FROM_ZERO = ("lognorm", "gamma", "weibull_min")

@@ -1,9 +1,9 @@
 """Models that hit a target exactly where NORTA cannot, and proofs that nothing can."""
 
-from norta_core.exact.board import ChessboardModel
-from norta_core.exact.certificates import Certificate, check_certificate
-from norta_core.exact.chessboard import fit_chessboard
-from norta_core.exact.regions import Region
+from norta_core.exact.certificates.kinds import Certificate, check_certificate
+from norta_core.exact.chessboard.fitting import fit_chessboard
+from norta_core.exact.chessboard.model import ChessboardModel
+from norta_core.exact.chessboard.regions import Region
 from norta_core.exact.search import fit_exact
 
 __all__ = [

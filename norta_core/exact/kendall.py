@@ -7,8 +7,8 @@ is the coins' correlation. So a τ matrix is possible exactly when fair coins ca
 
 import numpy as np
 
+from norta_core._support.matrices import Array
 from norta_core.marginals import marginal
-from norta_core.matrices import Array
 from norta_core.model import Model
 from norta_core.spec import Spec
 

@@ -5,19 +5,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from norta_core.arguments import checked_seconds
+from norta_core._support.arguments import checked_seconds
+from norta_core._support.matrices import Indices, smallest_eigenvalue
 from norta_core.errors import AccuracyWarning, InfeasibleError, NortaError
-from norta_core.exact.certificates import Certificate
-from norta_core.exact.compose import Independent, Tied
+from norta_core.exact.certificates.kinds import Certificate
+from norta_core.exact.certificates.proof_search import find_proof, quick_proof, relabelled
+from norta_core.exact.constructions.compose import Independent, Tied
+from norta_core.exact.constructions.model_search import find_model
+from norta_core.exact.constructions.spheres import ALWAYS_POSSIBLE, split_spheres
 from norta_core.exact.kendall import linear_spec
 from norta_core.exact.progress import NO_MODEL, Search, Timed, finish, first_found
-from norta_core.exact.proofs import find_proof, quick_proof, relabelled
-from norta_core.exact.spheres import ALWAYS_POSSIBLE, split_spheres
 from norta_core.exact.structure import all_uniform, linked_groups, ties_of
-from norta_core.exact.witnesses import find_model
 from norta_core.exact.wording import figure, named
 from norta_core.fitting import EXACT, accuracy_caveat, checked_spec, fit_quietly, unrepaired_model
-from norta_core.matrices import Indices, smallest_eigenvalue
 from norta_core.model import Model
 from norta_core.spec import Spec
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from norta_core.exact.cells import Axis
+from norta_core._support.matrices import Array
+from norta_core.exact.chessboard.axes import Axis
 from norta_core.matching.scores import StepScore
-from norta_core.matrices import Array
 from norta_core.model import Model
 from norta_core.sampling.designs import score_blocks
 

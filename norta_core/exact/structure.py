@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from norta_core._support.matrices import Array, Indices, Mask
 from norta_core.matching.scores import UNIFORM, Score
-from norta_core.matrices import Array, Indices, Mask
 from norta_core.spec import Spec
 
 

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
+from norta_core._support.matrices import Array, from_upper
 from norta_core.exact import fit_exact
 from norta_core.examples.gallery import example
 from norta_core.fitting import fit_quietly
-from norta_core.matrices import Array, from_upper
-from norta_core.patterns import equal_correlation
 from norta_core.spec import Spec
+from norta_core.targets.patterns import equal_correlation
 
 
 def li_hammond_with(third: float) -> Spec:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from norta_core.arguments import one_of
+from norta_core._support.arguments import one_of
+from norta_core._support.matrices import from_upper, upper
 from norta_core.marginals import Marginal, marginal
-from norta_core.matrices import from_upper, upper
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
 

@@ -8,9 +8,9 @@ from norta_core.files.matrix import (
     matrix_csv,
     read_matrix,
 )
-from norta_core.files.numbers import parse_number
 from norta_core.files.samples import python_snippet, write_samples
 from norta_core.files.specs import decode_link, encode_link, load_spec, load_workspace
+from norta_core.files.tables.numbers import parse_number
 
 __all__ = [
     "CovarianceError",

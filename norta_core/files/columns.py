@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from norta_core._support.matrices import Array, Indices
 from norta_core.errors import NortaError
-from norta_core.files.grid import MARGIN, Grid, column_letters
 from norta_core.files.names import folded, is_summary, tidy
-from norta_core.files.numbers import MISSING, TEXT
-from norta_core.files.xlsx_in import DATE
-from norta_core.matrices import Array, Indices
+from norta_core.files.tables.grid import MARGIN, Grid, column_letters
+from norta_core.files.tables.numbers import MISSING, TEXT
+from norta_core.files.tables.xlsx_in import DATE
 
 _DATE = re.compile(
     r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}([ T].*)?|\d{4}-\d\d|\d\d?:\d\d.*|\d\d? \w{3,9} \d{4}"

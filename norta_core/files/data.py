@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from norta_core.arguments import brief
+from norta_core._support.arguments import brief
+from norta_core._support.matrices import Array, read_only
 from norta_core.errors import LimitError, NortaError, NortaWarning
 from norta_core.estimation.data import estimate_spec
 from norta_core.files.columns import Column, counts_rows, find_columns
-from norta_core.files.grid import MOST_COLUMNS, Expected, Grid
 from norta_core.files.names import listed, positions, tidy
-from norta_core.files.numbers import COMMA_OR_GROUP, TEXT, read_cells
-from norta_core.files.sources import read_bytes
-from norta_core.files.tables import read_table
+from norta_core.files.tables.grid import MOST_COLUMNS, Expected, Grid
+from norta_core.files.tables.numbers import COMMA_OR_GROUP, TEXT, read_cells
+from norta_core.files.tables.reading import read_table
+from norta_core.files.tables.sources import read_bytes
 from norta_core.limits import LIBRARY, Limits
-from norta_core.matrices import Array, read_only
 from norta_core.spec import LONGEST_NAME, Spec
 
 _DATE_NAME = re.compile(r"(?<![a-z])(date|datum|fecha|timestamp|datetime)(?![a-z])", re.IGNORECASE)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norta_core.arguments import brief
-from norta_core.completion import complete_matrix
+from norta_core._support.arguments import brief
+from norta_core._support.matrices import ROUNDING, Array, Mask, checked_matrix, read_only
 from norta_core.errors import NortaError
-from norta_core.files import numbers
-from norta_core.files.grid import Expected, Grid
 from norta_core.files.layout import EMPTY, Layout, find_matrix
 from norta_core.files.names import csv_line
-from norta_core.files.sources import Source, read_bytes
-from norta_core.files.tables import read_table
+from norta_core.files.tables import numbers
+from norta_core.files.tables.grid import Expected, Grid
+from norta_core.files.tables.reading import read_table
+from norta_core.files.tables.sources import Source, read_bytes
 from norta_core.limits import LIBRARY, Limits
-from norta_core.matrices import ROUNDING, Array, Mask, checked_matrix, read_only
+from norta_core.repair.completion import complete_matrix
 
 _DIAGONAL_ROUNDING = 1e-6
 

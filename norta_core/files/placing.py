@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from norta_core._support.matrices import Array
 from norta_core.files.names import listed, positions
 from norta_core.marginals import marginal
-from norta_core.matrices import Array
 from norta_core.spec import Spec
 
 

@@ -11,13 +11,19 @@ from typing import IO, Any
 
 import numpy as np
 
-from norta_core.arguments import Seed, brief, one_of, whole_number
-from norta_core.atomic import replacing
+from norta_core._support.arguments import Seed, brief, one_of, whole_number
+from norta_core._support.atomic import replacing
+from norta_core._support.matrices import Array, upper
 from norta_core.errors import NortaError
 from norta_core.files.names import csv_line
-from norta_core.files.xlsx_out import SPEC_SHEET, WorkbookWriter, numbers_xml, row_xml, sheets_for
+from norta_core.files.tables.xlsx_out import (
+    SPEC_SHEET,
+    WorkbookWriter,
+    numbers_xml,
+    row_xml,
+    sheets_for,
+)
 from norta_core.limits import DOWNLOAD_VALUES
-from norta_core.matrices import Array, upper
 from norta_core.model import Model
 from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec

@@ -11,14 +11,14 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from norta_core.arguments import brief
+from norta_core._support.arguments import brief
+from norta_core._support.matrices import Array
 from norta_core.errors import LimitError, NortaError, NortaWarning
-from norta_core.files.grid import Expected
-from norta_core.files.sources import Source, decode, read_bytes
-from norta_core.files.xlsx_in import is_workbook, read_workbook, sheet_names
-from norta_core.files.xlsx_out import SPEC_SHEET
+from norta_core.files.tables.grid import Expected
+from norta_core.files.tables.sources import Source, decode, read_bytes
+from norta_core.files.tables.xlsx_in import is_workbook, read_workbook, sheet_names
+from norta_core.files.tables.xlsx_out import SPEC_SHEET
 from norta_core.limits import LIBRARY, MEGABYTE, Limits
-from norta_core.matrices import Array
 from norta_core.spec import LONGEST_NAME, Spec
 from norta_core.workspace import Workspace
 

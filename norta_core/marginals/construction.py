@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from norta_core.arguments import brief, one_of
+from norta_core._support.arguments import brief, one_of
 from norta_core.errors import NortaError
 from norta_core.marginals.catalogue import CATALOGUE, COUNT, NUMBERS, WHOLE, Rule
 from norta_core.marginals.distribution import Marginal

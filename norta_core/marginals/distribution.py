@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array
 from norta_core.marginals.interpolation import table_of
 from norta_core.marginals.laws import Law, quietly
 from norta_core.marginals.quantiles import LARGEST, continuous_quantile
 from norta_core.marginals.steps import Steps, discrete_quantile, steps_of
-from norta_core.matrices import Array
 
 _TWENTIETHS = ndtri(np.arange(0.025, 1, 0.05))
 

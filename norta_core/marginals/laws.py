@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import stats
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals.overrides import OVERRIDES
-from norta_core.matrices import Array
 
 Function: TypeAlias = Callable[[Any], Any]
 _CDF_BY_SUMMING = getattr(stats.rv_discrete, "_cdf", NotImplemented)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
-from norta_core.matrices import Array
 
 _LAGUERRE = np.polynomial.laguerre.laggauss(40)
 _WIDEST_HYPERGEOM = 2**14  # As a standard deviation.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from norta_core._support.matrices import Array
 from norta_core.marginals.distribution import Marginal
 from norta_core.marginals.laws import quietly
-from norta_core.matrices import Array
 
 
 def display_range(variable: Marginal) -> tuple[float, float]:

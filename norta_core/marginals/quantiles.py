@@ -4,9 +4,9 @@ import numpy as np
 from scipy.optimize import elementwise
 from scipy.special import ndtr
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals.laws import Function, Law, quietly
-from norta_core.matrices import Array
 
 FARTHEST_Z = 37.0  # Φ(−z) underflows a little beyond this.
 LARGEST = float(np.finfo(float).max)

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals.laws import Law, quietly
-from norta_core.matrices import Array
 
 _WIDEST_WINDOW = 2**18
 _NEGLIGIBLE = 1e-22

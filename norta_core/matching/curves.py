@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array
 from norta_core.matching import series
 from norta_core.matching.integrals import coupling_bounds, integrated_correlation
 from norta_core.matching.kendall import Ties, tau_b, tau_b_error
 from norta_core.matching.quadrature import TERMS
 from norta_core.matching.scores import UNIFORM, Score
-from norta_core.matrices import Array
 
 ACCURACY = 1e-6  # Promised for every correlation; anything worse is reported.
 BOUND_TOLERANCE = 1e-9  # A target this little beyond a bound counts as on it.

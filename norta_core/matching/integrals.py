@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
+from norta_core._support.matrices import Array
 from norta_core.matching.quadrature import gauss_nodes, lattice_near, normal_density
 from norta_core.matching.scores import Score, StepScore
-from norta_core.matrices import Array
 
 _WINDOW = 9  # In standard deviations of the smoothing.
 _HERMITE_NODES, _HERMITE_WEIGHTS = np.polynomial.hermite_e.hermegauss(48)

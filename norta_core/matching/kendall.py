@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erf, ndtr
 
+from norta_core._support.matrices import Array
 from norta_core.matching.integrals import common_factor
 from norta_core.matching.quadrature import gauss_nodes, normal_density
 from norta_core.matching.scores import Score, StepScore
-from norta_core.matrices import Array
 
 _MOST_CELLS = 384
 _FAR = 12.0

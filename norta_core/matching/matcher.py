@@ -5,14 +5,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, Indices, Mask, from_upper, read_only, upper
 from norta_core.errors import NortaError
 from norta_core.marginals import Marginal
 from norta_core.matching import series
 from norta_core.matching.curves import PairCurve, curve_of, score_error, series_reach
 from norta_core.matching.integrals import coupling_bounds
 from norta_core.matching.scores import UNIFORM, score_of
-from norta_core.matrices import Array, Indices, Mask, from_upper, read_only, upper
 
 _PAIRS_AT_ONCE = 4096
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norta_core.arguments import brief, one_of
+from norta_core._support.arguments import brief, one_of
+from norta_core._support.matrices import Array
 from norta_core.errors import AccuracyWarning, InfeasibleError, NortaError
 from norta_core.marginals import as_marginal
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE, PairCurve, curve_of
 from norta_core.matching.scores import MEASURES, score_of
-from norta_core.matrices import Array
 
 
 def pair_curve(a: Any, b: Any, measure: str = "pearson") -> PairCurve:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from norta_core._support.matrices import Array
 from norta_core.marginals.quantiles import FARTHEST_Z
 from norta_core.matching.quadrature import normal_density
-from norta_core.matrices import Array
 
 _DEGREE = 16
 # These nodes include a panel's ends, so no jump of an increasing function can hide between them.

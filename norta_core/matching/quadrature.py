@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 
 TERMS = 256
 _TABULATED = 13

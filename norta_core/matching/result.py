@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, Indices, read_only
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE
 from norta_core.matching.matcher import Matcher
-from norta_core.matrices import Array, Indices, read_only
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals import Marginal, marginal
 from norta_core.marginals.laws import Law, quietly
@@ -21,7 +22,6 @@ from norta_core.matching.quadrature import (
     normal_density,
     panel_hermite_sums,
 )
-from norta_core.matrices import Array
 
 MEASURES = ("pearson", "spearman", "rank_cdf", "kendall")
 _UNIFORM_LAW = marginal("uniform").law

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 
 
 def evaluate(products: Array, rho: Array) -> tuple[Array, Array]:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from norta_core.arguments import Seed, brief, generator, whole_number
-from norta_core.caching import cached_property
+from norta_core._support.arguments import Seed, brief, generator, whole_number
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, Mask
 from norta_core.errors import LimitError, NortaError
-from norta_core.matrices import Array, Mask
 from norta_core.random_matrices.factors import (
     diagonals,
     normal_triangles,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from norta_core.matrices import Array, Mask
+from norta_core._support.matrices import Array, Mask
 
 
 def positive_definite(entries: Array, d: int, *, shift: float = 0.0) -> Mask:

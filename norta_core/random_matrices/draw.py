@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from norta_core.arguments import Seed, generator, one_of
-from norta_core.matrices import Array
+from norta_core._support.arguments import Seed, generator, one_of
+from norta_core._support.matrices import Array
 from norta_core.random_matrices import factors
 from norta_core.random_matrices.laws import checked_law, checked_size
 from norta_core.random_matrices.metropolis import check_metropolis, metropolis

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 from norta_core.random_matrices.laws import row_shapes
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from norta_core.arguments import brief, whole_number
+from norta_core._support.arguments import brief, whole_number
+from norta_core._support.matrices import Array
 from norta_core.errors import LimitError, NortaError
 from norta_core.limits import LIBRARY
-from norta_core.matrices import Array
 
 LEAST_ETA = 0.001
 MOST_ETA = 1_000_000

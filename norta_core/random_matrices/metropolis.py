@@ -7,8 +7,8 @@ numbers the rows i = 1 … d − 1, with m = i. Here R = LLᵀ, so its row i is 
 import numpy as np
 from numpy.random import Generator
 
+from norta_core._support.matrices import Array, Mask
 from norta_core.errors import NortaError
-from norta_core.matrices import Array, Mask
 from norta_core.random_matrices.factors import with_uniform_directions
 from norta_core.random_matrices.laws import row_shapes
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from norta_core._support.matrices import Array, from_upper
 from norta_core.errors import LimitError, NortaError
-from norta_core.matrices import Array, from_upper
 from norta_core.random_matrices.definite import positive_definite
 from norta_core.random_matrices.laws import log10_cube_share
 

@@ -7,8 +7,8 @@ from norta_core.repair.methods import (
     repair_matrix,
     repair_normal,
 )
-from norta_core.repair.output import Curves
 from norta_core.repair.result import Distances, RepairResult, SolverReport
+from norta_core.repair.solvers.output import Curves
 
 __all__ = [
     "MATRIX_METHODS",

@@ -7,17 +7,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norta_core.arguments import one_of
+from norta_core._support.arguments import one_of
+from norta_core._support.matrices import (
+    ROUNDING,
+    Array,
+    checked_matrix,
+    from_upper,
+    smallest_eigenvalue,
+)
+from norta_core._support.matrices import upper as upper_triangle
 from norta_core.errors import NortaError
-from norta_core.matrices import ROUNDING, Array, checked_matrix, from_upper, smallest_eigenvalue
-from norta_core.matrices import upper as upper_triangle
-from norta_core.repair.feasible import FeasibleSet
-from norta_core.repair.objectives import distance
-from norta_core.repair.optimise import Plan, Search, plan_for
-from norta_core.repair.output import Curves, minimise_output_error
 from norta_core.repair.problem import Budget, Problem, checked_problem
 from norta_core.repair.result import Distances, RepairResult, Solution, SolverReport
-from norta_core.repair.spectral import clip_eigenvalues, least_squares
+from norta_core.repair.solvers.feasible import FeasibleSet
+from norta_core.repair.solvers.objectives import distance
+from norta_core.repair.solvers.optimise import Plan, Search, plan_for
+from norta_core.repair.solvers.output import Curves, minimise_output_error
+from norta_core.repair.solvers.spectral import clip_eigenvalues, least_squares
 
 MATRIX_METHODS = ("nearest", "l1", "linf", "hybrid", "eigen", "least_squares")
 METHODS = (*MATRIX_METHODS, "jus", "output")

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norta_core.arguments import at_least_zero, brief, checked_seconds, whole_number
+from norta_core._support.arguments import at_least_zero, brief, checked_seconds, whole_number
+from norta_core._support.matrices import ROUNDING, Array, Mask, checked_matrix, from_upper
+from norta_core._support.matrices import upper as upper_triangle
 from norta_core.errors import InfeasibleError, NortaError
-from norta_core.matrices import ROUNDING, Array, Mask, checked_matrix, from_upper
-from norta_core.matrices import upper as upper_triangle
 
 # Beyond these, rounding in the eigenvalues swamps the answer.
 LARGEST_ENTRY = 1e6

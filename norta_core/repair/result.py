@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from norta_core.matrices import Array, upper
+from norta_core._support.matrices import Array, upper
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
-from norta_core.matrices import Array, Indices
+from norta_core._support.matrices import Array, Indices
 
 DESIGNS = ("random", "lhs", "sobol")
 _SOBOL_BITS = 52

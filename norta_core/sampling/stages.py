@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
+from norta_core._support.matrices import Array
 from norta_core.marginals import Marginal
-from norta_core.matrices import Array
 
 POINTS = 512
 

@@ -7,11 +7,11 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from norta_core.arguments import one_of
+from norta_core._support.arguments import one_of
+from norta_core._support.matrices import Array, from_upper
 from norta_core.marginals import Marginal
 from norta_core.marginals.preview import display_bins
 from norta_core.matching import MEASURES
-from norta_core.matrices import Array, from_upper
 
 _BATCHES = 25
 

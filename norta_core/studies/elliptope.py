@@ -10,14 +10,14 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from norta_core.caching import cached_property
+from norta_core._support.caching import cached_property
+from norta_core._support.matrices import Array, Indices, Mask, read_only, upper
 from norta_core.diagnosis import Verdict
 from norta_core.errors import NortaError
 from norta_core.marginals import Marginal
 from norta_core.matching import Matcher
 from norta_core.matching.curves import ACCURACY
 from norta_core.matching.scores import UNIFORM
-from norta_core.matrices import Array, Indices, Mask, read_only, upper
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
 from norta_core.studies.polytopes import Polytope, table_polytopes

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from norta_core.arguments import Seed
+from norta_core._support.arguments import Seed
 from norta_core.random_matrices.laws import checked_eta
 from norta_core.studies.progress import StudyResult, Task, interleave
 from norta_core.studies.trials import Trial, plan, random_targets, wilson_interval

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
+from norta_core._support.matrices import Array
 from norta_core.matching.scores import Score, StepScore
-from norta_core.matrices import Array
 
 # The joint tables that the linear programs take on, and how many programs.
 MOST_CELLS = 512

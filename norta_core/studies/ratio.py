@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from norta_core.arguments import Seed
+from norta_core._support.arguments import Seed
+from norta_core._support.matrices import Array
 from norta_core.errors import LimitError
-from norta_core.matrices import Array
 from norta_core.random_matrices.definite import positive_definite
 from norta_core.studies.failure import count_failures
 from norta_core.studies.progress import StudyResult, Task, interleave

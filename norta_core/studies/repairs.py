@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from norta_core.arguments import Seed, brief, one_of
+from norta_core._support.arguments import Seed, brief, one_of
+from norta_core._support.matrices import from_upper, upper
 from norta_core.errors import NortaError
-from norta_core.matrices import from_upper, upper
 from norta_core.random_matrices.laws import checked_eta
 from norta_core.repair import METHODS, repair_normal
 from norta_core.studies.progress import StudyResult, Task, interleave

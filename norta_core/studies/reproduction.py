@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from norta_core._support.matrices import ROUNDING, Array, Mask, from_upper, upper
 from norta_core.diagnosis import Verdict
 from norta_core.exact import fit_chessboard
 from norta_core.marginals import marginal
-from norta_core.matrices import ROUNDING, Array, Mask, from_upper, upper
 from norta_core.random_matrices import entry_law, metropolis_chain, random_correlation
 from norta_core.random_matrices.chain import PUBLISHED_STEP
 from norta_core.repair import METHODS

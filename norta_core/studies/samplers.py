@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from norta_core.arguments import Seed, generator
+from norta_core._support.arguments import Seed, generator
+from norta_core._support.matrices import Array, upper
 from norta_core.errors import NortaError
-from norta_core.matrices import Array, upper
 from norta_core.random_matrices import SAMPLERS, metropolis_chain, random_correlation
 from norta_core.random_matrices.laws import checked_law, checked_size
 from norta_core.random_matrices.rejection import check_rejection

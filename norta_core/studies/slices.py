@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
+from norta_core._support.matrices import Array, Mask, from_upper
 from norta_core.diagnosis import Verdict
-from norta_core.matrices import Array, Mask, from_upper
 from norta_core.studies.elliptope import PAIRS, Trio, lowest_eigenvalue
 
 RAYS = 901

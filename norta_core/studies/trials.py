@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from norta_core.arguments import Seed, brief, generator, whole_number
+from norta_core._support.arguments import Seed, brief, generator, whole_number
+from norta_core._support.matrices import ROUNDING, Array, Mask, upper
 from norta_core.errors import LimitError, NortaError
 from norta_core.matching import pair_bounds, pair_curve
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE
-from norta_core.matrices import ROUNDING, Array, Mask, upper
 from norta_core.random_matrices import random_correlation
 from norta_core.random_matrices.definite import positive_definite
 from norta_core.random_matrices.draw import batch_size

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 from pages.components import style
 from pages.components.text import chart_text, decimals
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from norta_core.files import python_snippet, write_samples
 from norta_core.files.samples import SPEC_FILE
-from norta_core.files.xlsx_out import SHEET_ROWS, sheets_for
+from norta_core.files.tables.xlsx_out import SHEET_ROWS, sheets_for
 from norta_core.limits import DOWNLOAD_VALUES
 from norta_core.model import Model, NortaModel
 from norta_core.spec_format import to_json

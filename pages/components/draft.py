@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.files import parse_number
 from norta_core.limits import DASHBOARD
@@ -14,7 +15,6 @@ from norta_core.marginals import Marginal
 from norta_core.marginals.catalogue import NUMBERS
 from norta_core.marginals.textbook import FORMS, from_textbook, to_textbook
 from norta_core.matching.matcher import naming
-from norta_core.matrices import Array
 from norta_core.spec import Spec, check_measurable, check_name
 from pages.components.typed import as_text, parse_correlation, parse_list
 

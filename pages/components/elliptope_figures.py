@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from norta_core._support.matrices import Array
 from norta_core.diagnosis import Verdict
-from norta_core.matrices import Array
 from norta_core.studies.elliptope import Cloud, boundary_mesh
 from pages.components import style
 from pages.components.charts import Trace, figure

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from norta_core._support.matrices import Array, upper
 from norta_core.comparison import compare_repairs
 from norta_core.diagnosis import Diagnosis, Verdict, diagnose, diagnosis_steps
-from norta_core.matrices import Array, upper
 from norta_core.spec import Spec
 from norta_core.studies.elliptope import trio_of
 from pages.components import jobs, state, verdict

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from norta_core._support.matrices import Array
 from norta_core.diagnosis import Verdict
-from norta_core.matrices import Array
 from norta_core.studies.slices import Slice
 from pages.components import style
 from pages.components.charts import Trace, axis, figure

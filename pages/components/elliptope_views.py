@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.matrices import Array, upper
 from norta_core.diagnosis import Verdict
-from norta_core.matrices import Array, upper
 from norta_core.spec import Spec
 from norta_core.studies.elliptope import (
     Cloud,

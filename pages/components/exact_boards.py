@@ -9,8 +9,8 @@ import streamlit as st
 from norta_core.diagnosis import Diagnosis
 from norta_core.errors import NortaError
 from norta_core.exact import ChessboardModel, fit_chessboard
-from norta_core.exact.bases import BASES
-from norta_core.exact.formulation import board_shape
+from norta_core.exact.chessboard.bases import BASES
+from norta_core.exact.chessboard.formulation import board_shape
 from norta_core.examples import example
 from norta_core.fitting import EXACT
 from norta_core.spec import Spec

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from norta_core.exact.certificates import Evidence
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
+from norta_core.exact.certificates.kinds import Evidence
 from pages.components import style
 from pages.components.charts import axis, figure, row_axis
 from pages.components.text import chart_text, number

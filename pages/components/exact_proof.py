@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.matrices import upper
 from norta_core.exact import Certificate, check_certificate
-from norta_core.exact.cases import CoinCount, coin_count
-from norta_core.exact.certificates import (
+from norta_core.exact.certificates.coin_count import CoinCount, coin_count
+from norta_core.exact.certificates.kinds import (
     GridCertificate,
     MomentCertificate,
     PairCertificate,
     VarianceCertificate,
 )
 from norta_core.exact.wording import named
-from norta_core.matrices import upper
 from norta_core.spec import Spec
 from pages.components import navigation, state
 from pages.components.exact_figures import evidence_figure, weights_figure

@@ -7,12 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from norta_core._support.matrices import Array
 from norta_core.estimation import FamilyFit, qq_points
 from norta_core.estimation.data import empirical, usable_fits
 from norta_core.files import DataFile
 from norta_core.marginals import CATALOGUE, Marginal
 from norta_core.marginals.textbook import describe
-from norta_core.matrices import Array
 from pages.components import jobs, state, style
 from pages.components.charts import axis, figure
 from pages.components.widgets import chart, pick_variable

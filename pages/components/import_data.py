@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.estimation.data import best_marginal, empirical, usable_correlation
 from norta_core.files import DataFile, read_data
@@ -14,7 +15,6 @@ from norta_core.fitting import EXACT, fit_quietly
 from norta_core.limits import DASHBOARD
 from norta_core.marginals import Marginal
 from norta_core.matching import MEASURES
-from norta_core.matrices import Array
 from norta_core.spec import Spec
 from pages.components import jobs, state, style
 from pages.components.charts import heat_map

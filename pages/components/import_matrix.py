@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from norta_core._support.matrices import Array, smallest_eigenvalue
 from norta_core.errors import NortaError
 from norta_core.files import CovarianceError, MatrixFile, MissingEntriesError, read_matrix
 from norta_core.files.placing import placements
 from norta_core.limits import DASHBOARD
-from norta_core.matrices import Array, smallest_eigenvalue
 from norta_core.repair import repair_matrix
 from pages.components import jobs, state, style
 from pages.components.charts import heat_map

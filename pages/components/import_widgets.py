@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from norta_core.errors import NortaError
-from norta_core.files.xlsx_in import is_workbook, sheet_names
+from norta_core.files.tables.xlsx_in import is_workbook, sheet_names
 from norta_core.limits import DASHBOARD
 from norta_core.workspace import Workspace
 from pages.components import navigation, state

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from norta_core._support.matrices import Array
 from norta_core.marginals import Marginal
 from norta_core.marginals.preview import preview
-from norta_core.matrices import Array
 from norta_core.sampling.summary import Histogram
 from pages.components import style
 from pages.components.charts import Trace, axis, figure, row_axis

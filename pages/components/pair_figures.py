@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from norta_core._support.matrices import Array
 from norta_core.matching import PairCurve
-from norta_core.matrices import Array
 from pages.components import style
 from pages.components.charts import Trace, axis, figure, row_axis
 from pages.components.text import chart_text

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 from norta_core.random_matrices import acceptance_surface, metropolis_chain
 from norta_core.random_matrices.chain import PUBLISHED_BURN_IN, PUBLISHED_STEP
 from norta_core.random_matrices.metropolis import check_metropolis

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 from norta_core.random_matrices import entry_law
 from norta_core.random_matrices.laws import slice_outline
-from norta_core.random_matrices.onion import OnionLayer
+from norta_core.random_matrices.onion_extensions import OnionLayer
 from pages.components import style
 from pages.components.charts import Trace, axis, figure, heat_map
 from pages.components.elliptope_figures import coordinates, elliptope_scene, elliptope_surface

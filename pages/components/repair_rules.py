@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from norta_core.files.numbers import parse_number
-from norta_core.matrices import Array, upper
+from norta_core._support.matrices import Array, upper
+from norta_core.files.tables.numbers import parse_number
 from norta_core.spec import Spec
 from norta_core.workspace import DIRECTIONS, PairRule, Workspace
 from pages.components import state

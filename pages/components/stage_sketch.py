@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from plotly.colors import hex_to_rgb, sample_colorscale
 
-from norta_core.matrices import Array
+from norta_core._support.matrices import Array
 from pages.components import style
 from pages.components.text import number
 

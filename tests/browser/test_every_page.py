@@ -5,7 +5,7 @@ import pytest
 from benchmarks.sessions import Session, open_socket
 from benchmarks.specs import query
 from norta_core import EXAMPLES, Spec, example, marginal, random_correlation
-from norta_core.patterns import equal_correlation
+from norta_core.targets.patterns import equal_correlation
 from pages.components.navigation import PAGES
 from pages.components.scheduler import UNEXPECTED
 from tests.browser.driver import expect

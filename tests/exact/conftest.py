@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from norta_core import Spec
-from norta_core.matrices import from_upper
+from norta_core._support.matrices import from_upper
 
 
 @pytest.fixture(scope="session")

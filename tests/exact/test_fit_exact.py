@@ -18,12 +18,12 @@ from norta_core import (
     random_correlation,
     repair_matrix,
 )
-from norta_core.cli import main
+from norta_core.cli.entry_point import main
+from norta_core.exact.constructions.rearrangement import rearranged
 from norta_core.exact.progress import finish
-from norta_core.exact.rearrangement import rearranged
 from norta_core.exact.shape import shape_of
 from norta_core.fitting import fit_quietly, unrepaired_model
-from norta_core.patterns import equal_correlation
+from norta_core.targets.patterns import equal_correlation
 
 UNIFORM, EXPON, COIN = marginal("uniform"), marginal("expon"), marginal("bernoulli", p=0.5)
 POISSON = marginal("poisson", mu=1)

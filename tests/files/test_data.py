@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 from norta_core import NortaError, NortaWarning, Workspace, spec_from_data
-from norta_core.files import delimited, read_data
+from norta_core.files import read_data
+from norta_core.files.tables import delimited
 from norta_core.fitting import changes_made
 from tests.files.saving import saved_table, some_data, some_habits, workbook
 

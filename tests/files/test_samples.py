@@ -18,8 +18,9 @@ from norta_core import (
     marginal,
     write_samples,
 )
-from norta_core.files import python_snippet, read_data, xlsx_out
+from norta_core.files import python_snippet, read_data
 from norta_core.files.samples import SPEC_FILE
+from norta_core.files.tables import xlsx_out
 
 NAMES = ["=1+1", "<b>x</b>", "![a](b)"]
 SPEC = Spec(

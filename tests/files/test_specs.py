@@ -19,7 +19,7 @@ from norta_core import (
     random_correlation,
 )
 from norta_core.files import decode_link, encode_link
-from norta_core.patterns import autoregressive
+from norta_core.targets.patterns import autoregressive
 from tests.files.test_format_1 import EXPECTED, LINK, SAVED
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from norta_core._support.matrices import from_upper
 from norta_core.matching import MEASURES, match_pair, pair_bounds
-from norta_core.matrices import from_upper
 from norta_core.spec import Spec
 
 MARGINALS = [

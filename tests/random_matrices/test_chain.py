@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from norta_core._support.matrices import upper
 from norta_core.errors import NortaError
-from norta_core.matrices import upper
 from norta_core.random_matrices import acceptance_surface, entry_law, metropolis_chain
 from norta_core.random_matrices.chain import autocorrelation, effective_size
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from norta_core._support.matrices import from_upper, upper
 from norta_core.errors import LimitError, NortaError
-from norta_core.matrices import from_upper, upper
 from norta_core.random_matrices import SAMPLERS, entry_law, mean_determinant, random_correlation
 from norta_core.random_matrices.definite import positive_definite
 from norta_core.random_matrices.laws import log10_cube_share, slice_outline, slice_share

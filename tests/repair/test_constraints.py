@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from norta_core import InfeasibleError, LimitError, NortaError, repair_matrix
-from norta_core.matrices import from_upper, upper
+from norta_core._support.matrices import from_upper, upper
 
 OPTIMISERS = ("nearest", "l1", "linf", "hybrid")
 BROKEN = from_upper([0.9, 0.9, -0.9], 3)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from norta_core import InfeasibleError, random_correlation, repair_matrix
-from norta_core.matrices import from_upper, upper
+from norta_core._support.matrices import from_upper, upper
 from norta_core.repair import MATRIX_METHODS
 
 NORMS = {"nearest": 2, "l1": 1, "linf": np.inf}

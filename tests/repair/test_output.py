@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 from norta_core import NortaError, Spec, example, marginal, random_correlation
-from norta_core.matrices import from_upper, upper
+from norta_core._support.matrices import from_upper, upper
 from norta_core.repair import METHODS, repair_normal
 
 MIXED = [

@@ -6,8 +6,8 @@ from scipy.optimize import linprog
 from scipy.stats import binom
 
 from norta_core import NortaError, Spec, Verdict, compare_repairs, example, marginal
+from norta_core._support.matrices import from_upper, upper
 from norta_core.fitting import unrepaired_model
-from norta_core.matrices import from_upper, upper
 from norta_core.studies.elliptope import (
     boundary_mesh,
     count_up_to_order,

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from norta_core._support.matrices import upper
 from norta_core.errors import LimitError, NortaError, RepairWarning
 from norta_core.fitting import fit
 from norta_core.marginals import as_marginal
 from norta_core.matching import MEASURES, induced_correlation
-from norta_core.matrices import upper
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
 from norta_core.studies import failure_study, finish, progress, published, ratio_study

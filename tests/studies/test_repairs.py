@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from norta_core._support.matrices import from_upper
 from norta_core.errors import NortaError
-from norta_core.matrices import from_upper
 from norta_core.repair import METHODS
 from norta_core.studies import failure_study, finish, progress, published, repair_study
 from norta_core.studies.trials import plan, random_targets

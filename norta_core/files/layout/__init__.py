@@ -1,10 +1,10 @@
 """Finding a matrix and its labels among the titles, remarks and blanks around it."""
 
 from norta_core.errors import NortaError
-from norta_core.files.grid import Grid
 from norta_core.files.layout.by_name import by_name, shared_labels
 from norta_core.files.layout.by_position import by_position
 from norta_core.files.layout.sheet import EMPTY, Layout, Sheet
+from norta_core.files.tables.grid import Grid
 from norta_core.limits import Limits
 
 __all__ = ["EMPTY", "Layout", "find_matrix"]

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from norta_core._support.matrices import Indices
 from norta_core.errors import NortaError
-from norta_core.files.grid import MARGIN
 from norta_core.files.layout.sheet import EMPTY, NUMBER_ALONE, Layout, Sheet
 from norta_core.files.names import folded, is_summary, listed, positions
-from norta_core.matrices import Indices
+from norta_core.files.tables.grid import MARGIN
 
 # Journals number the rows ("2. Steel") and head the columns with the numbers alone.
 _NUMBERED = re.compile(r"\(?([0-9]{1,4})(?:[.)]\s*|\s+)(\D.*)")

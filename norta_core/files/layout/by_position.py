@@ -5,10 +5,10 @@ from typing import NoReturn
 
 import numpy as np
 
+from norta_core._support.matrices import Indices
 from norta_core.errors import NortaError
 from norta_core.files.layout.sheet import EMPTY, Layout, Sheet
 from norta_core.files.names import is_summary
-from norta_core.matrices import Indices
 
 _ROW_NUMBER = re.compile(r"[0-9]{1,3}|\[[0-9]+,\]")
 _RULE = re.compile(r":?-{2,}:?")

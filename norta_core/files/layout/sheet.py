@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from norta_core.arguments import brief
+from norta_core._support.arguments import brief
+from norta_core._support.matrices import Indices
 from norta_core.errors import NortaError
-from norta_core.files.grid import MARGIN, Grid
 from norta_core.files.names import is_summary, tidy
-from norta_core.files.numbers import TEXT
+from norta_core.files.tables.grid import MARGIN, Grid
+from norta_core.files.tables.numbers import TEXT
 from norta_core.limits import Limits
-from norta_core.matrices import Indices
 
 EMPTY = -1
 NUMBER_ALONE = re.compile(r"\(?([0-9]{1,12})[.)]?")

@@ -1,0 +1,1 @@
+"""Private helpers that every part of the core may use."""

@@ -1,0 +1,1 @@
+"""Proofs that no distribution has a target."""

@@ -1,0 +1,1 @@
+"""Ways to build a model that hits a target on which NORTA fails."""

@@ -1,0 +1,1 @@
+"""Help in writing a target correlation matrix."""

@@ -1,5 +1,5 @@
 """The dashboard's router. Start it with `norta`, or `streamlit run app.py`."""
 
-from pages.components import frame
+from pages.components.shell import frame
 
 frame.run()

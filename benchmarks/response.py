@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.specs import mixed_spec, query, sidebar_line, with_first_entry
 from benchmarks.timing import print_table
-from pages.components.navigation import PAGES
+from pages.components.shell.navigation import PAGES
 from tests.browser.driver import IDLE, Dashboard, launch, serving
 
 EDITS = 15

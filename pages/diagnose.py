@@ -7,12 +7,14 @@ from norta_core.fitting import accuracy_caveat
 from norta_core.marginals import marginal
 from norta_core.matching import pair_curve
 from norta_core.spec import Spec
-from pages.components import navigation, state, style, verdict
-from pages.components.charts import heat_map, spectra
-from pages.components.pair_figures import blame_figure, curve_figure
-from pages.components.stages_view import show_stages
-from pages.components.text import decimals, show_warning
-from pages.components.widgets import chart, pick_variable
+from pages.components.diagnose.pair_figures import blame_figure, curve_figure
+from pages.components.diagnose.stages_view import show_stages
+from pages.components.session import state
+from pages.components.shell import navigation, verdict
+from pages.components.ui import style
+from pages.components.ui.charts import heat_map, spectra
+from pages.components.ui.text import decimals, show_warning
+from pages.components.ui.widgets import chart, pick_variable
 
 NEXT_STEP = {
     "exact": ("sample", "Draw samples"),

@@ -10,10 +10,11 @@ from norta_core.studies import StudyResult, published
 from norta_core.studies.failure import FailureRow
 from norta_core.studies.ratio import RatioRow
 from norta_core.studies.repairs import RepairRow
-from pages.components import dimension_figures as figures
-from pages.components import live_study, navigation, state
-from pages.components.dimension_settings import Settings, choose_settings
-from pages.components.widgets import chart
+from pages.components.dimension import figures
+from pages.components.dimension.settings import Settings, choose_settings
+from pages.components.session import live_study, state
+from pages.components.shell import navigation
+from pages.components.ui.widgets import chart
 
 FAILURES, REPAIRS, RATIO = "How often NORTA fails", "What a repair costs", "Why the onion method"
 METHOD_HELP = """

@@ -20,12 +20,14 @@ from norta_core.studies.elliptope import (
 )
 from norta_core.studies.slices import level_slice
 from norta_core.workspace import Workspace
-from pages.components import elliptope_point, jobs, navigation, state
-from pages.components.elliptope_figures import elliptope_figure
-from pages.components.elliptope_views import GRID, RANDOM, numbers, slices, summary
-from pages.components.scene3d import scene3d
-from pages.components.text import chart_text, decimals, scene_text, show_warning
-from pages.components.widgets import pick_variable
+from pages.components.elliptope import point as elliptope_point
+from pages.components.elliptope.figures import elliptope_figure
+from pages.components.elliptope.views import GRID, RANDOM, numbers, slices, summary
+from pages.components.session import jobs, state
+from pages.components.shell import navigation
+from pages.components.ui.scene3d import scene3d
+from pages.components.ui.text import chart_text, decimals, scene_text, show_warning
+from pages.components.ui.widgets import pick_variable
 
 CLASSIC, OWN = "Three uniforms", "My variables"
 FORMULAS = r"""

@@ -4,10 +4,11 @@ import streamlit as st
 
 from norta_core.diagnosis import Verdict
 from norta_core.examples import example
-from pages.components import navigation, state, verdict
-from pages.components.exact_boards import show_boards
-from pages.components.exact_comparison import show_comparison
-from pages.components.exact_proof import show_proof
+from pages.components.exact.boards import show_boards
+from pages.components.exact.comparison import show_comparison
+from pages.components.exact.proof import show_proof
+from pages.components.session import state
+from pages.components.shell import navigation, verdict
 
 FORMULAS = r"""
 Let $g_i$ be variable $i$ (or its rank) with mean 0 and variance 1, and $m_i(c)$ its mean in the

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from pages.components import navigation
-from pages.components.import_data import import_data
-from pages.components.import_matrix import import_matrix
-from pages.components.import_workspace import open_workspace, save_workspace
+from pages.components.files.import_data import import_data
+from pages.components.files.import_matrix import import_matrix
+from pages.components.files.import_workspace import open_workspace, save_workspace
+from pages.components.shell import navigation
 
 navigation.begin(
     "Import and save", "You see what was read before anything is replaced, and Undo takes it back."

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from pages.components import navigation
-from pages.components.lessons import LESSONS
+from pages.components.lessons.content import LESSONS
+from pages.components.shell import navigation
 
 SLUGS = list(LESSONS)
 

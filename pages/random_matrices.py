@@ -10,14 +10,15 @@ from norta_core.random_matrices.laws import log10_cube_share, slice_share
 from norta_core.random_matrices.onion_extensions import onion_layers
 from norta_core.random_matrices.rejection import power_of_ten
 from norta_core.spec import Spec
-from pages.components import navigation, state
-from pages.components import random_matrix_figures as figures
-from pages.components.charts import heat_map, spectra
-from pages.components.dimension_settings import choose_eta, choose_seed
-from pages.components.random_matrix_chain import show_chain
-from pages.components.random_matrix_samplers import show_samplers
-from pages.components.text import decimals
-from pages.components.widgets import chart
+from pages.components.dimension.settings import choose_eta, choose_seed
+from pages.components.random_matrices import figures
+from pages.components.random_matrices.chain import show_chain
+from pages.components.random_matrices.samplers import show_samplers
+from pages.components.session import state
+from pages.components.shell import navigation
+from pages.components.ui.charts import heat_map, spectra
+from pages.components.ui.text import decimals
+from pages.components.ui.widgets import chart
 
 VIEWS = ("Samplers", "Uniform entries?", "Onion", "Metropolis", "Take a draw")
 DIMENSIONS = (2, 3, 4, 5, 6, 7, 10, 15, 20, 30)

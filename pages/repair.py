@@ -12,10 +12,12 @@ from norta_core.files import matrix_csv
 from norta_core.fitting import beyond_bounds_reason
 from norta_core.repair import METHODS
 from norta_core.workspace import Workspace
-from pages.components import jobs, navigation, repair_rules, state
-from pages.components.repair_table import comparison_table
-from pages.components.repair_views import eigenvalues, side_by_side
-from pages.components.text import markdown_text, show_error, show_note, show_warning
+from pages.components.repair import rules as repair_rules
+from pages.components.repair.table import comparison_table
+from pages.components.repair.views import eigenvalues, side_by_side
+from pages.components.session import jobs, state
+from pages.components.shell import navigation
+from pages.components.ui.text import markdown_text, show_error, show_note, show_warning
 
 SECONDS_A_METHOD = 10
 DEMONSTRATION = "expert"

@@ -14,12 +14,13 @@ from norta_core.sampling.stages import scattered
 from norta_core.sampling.summary import histogram, leading_rows, sample_correlation, sampling_margin
 from norta_core.spec import Spec
 from norta_core.workspace import SAMPLING_METHODS
-from pages.components import jobs, navigation, state, verdict
-from pages.components.downloads import sample_downloads
-from pages.components.marginal_figures import agreement, histogram_figure, scatter_matrix
-from pages.components.text import markdown_text, show_error, show_warning
-from pages.components.typed import parse_whole
-from pages.components.widgets import chart
+from pages.components.sample.downloads import sample_downloads
+from pages.components.session import jobs, state
+from pages.components.shell import navigation, verdict
+from pages.components.ui.marginal_figures import agreement, histogram_figure, scatter_matrix
+from pages.components.ui.text import markdown_text, show_error, show_warning
+from pages.components.ui.typed import parse_whole
+from pages.components.ui.widgets import chart
 
 FIT_SECONDS = 60
 MOST_SHOWN = 6

@@ -4,13 +4,16 @@ import streamlit as st
 
 from norta_core.matching import MEASURES
 from norta_core.targets.patterns import autoregressive, equal_correlation
-from pages.components import editing, navigation, state, style, verdict
-from pages.components.draft import Draft
-from pages.components.matrix_editor import matrix_editor
-from pages.components.range_view import range_chart
-from pages.components.text import show_error
-from pages.components.typed import parse_correlation
-from pages.components.variable_editor import variable_form, variable_list
+from pages.components.session import state
+from pages.components.shell import navigation, verdict
+from pages.components.specify import editing
+from pages.components.specify.draft import Draft
+from pages.components.specify.matrix_editor import matrix_editor
+from pages.components.specify.range_view import range_chart
+from pages.components.specify.variable_editor import variable_form, variable_list
+from pages.components.ui import style
+from pages.components.ui.text import show_error
+from pages.components.ui.typed import parse_correlation
 
 MEASURE_HELP = """
 **Pearson**: the usual correlation, of the values themselves.

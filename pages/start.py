@@ -8,11 +8,11 @@ from norta_core.examples import EXAMPLES
 from norta_core.marginals import marginal
 from norta_core.matching import induced_correlation
 from norta_core.sampling.stages import pair_stages
-from pages.components import navigation
-from pages.components.lessons import LESSONS
-from pages.components.stage_sketch import sketch
-from pages.components.stages_view import TITLES
-from pages.components.text import decimals
+from pages.components.diagnose.stages_view import TITLES
+from pages.components.lessons.content import LESSONS
+from pages.components.lessons.stage_sketch import sketch
+from pages.components.shell import navigation
+from pages.components.ui.text import decimals
 
 COST, CLAIMS = marginal("lognorm", s=0.6, scale=100), marginal("poisson", mu=3)
 

@@ -9,7 +9,7 @@ from norta_core.errors import NortaError
 
 
 def _server_script() -> Path:
-    beside, script = Path(__file__).resolve().parents[2], "pages/components/server.py"
+    beside, script = Path(__file__).resolve().parents[2], "pages/components/shell/server.py"
     installed = beside / "norta_dashboard" / script
     return installed if installed.is_file() else beside / script
 

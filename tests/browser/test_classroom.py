@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.classroom import lesson
 from benchmarks.sessions import Session, open_socket
-from pages.components.navigation import PAGES
+from pages.components.shell.navigation import PAGES
 from tests.browser.driver import serving
 
 

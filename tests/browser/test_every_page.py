@@ -6,8 +6,8 @@ from benchmarks.sessions import Session, open_socket
 from benchmarks.specs import query
 from norta_core import EXAMPLES, Spec, example, marginal, random_correlation
 from norta_core.targets.patterns import equal_correlation
-from pages.components.navigation import PAGES
-from pages.components.scheduler import UNEXPECTED
+from pages.components.session.scheduler import UNEXPECTED
+from pages.components.shell.navigation import PAGES
 from tests.browser.driver import expect
 
 SPEC_PAGES = ["specify", "diagnose", "repair", "exact", "sample", "files", "elliptope"]

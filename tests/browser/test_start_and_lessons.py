@@ -1,6 +1,6 @@
 import pytest
 
-from pages.components.lessons import LESSONS
+from pages.components.lessons.content import LESSONS
 from tests.browser.driver import Dashboard, expect, serving
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from norta_core import EXAMPLES, diagnose, example, pair_bounds
 from norta_core.examples.experiments import li_hammond_gap, totals
-from pages.components.navigation import PAGES
+from pages.components.shell.navigation import PAGES
 
 VERDICTS = {
     "exact": ["project-cost", "insurance", "ties"],

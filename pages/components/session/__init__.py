@@ -1,0 +1,1 @@
+"""One user's state, and the background work that runs for them."""

@@ -1,0 +1,1 @@
+"""What surrounds every page: the frame, navigation, links, the verdict and the server."""

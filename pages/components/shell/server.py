@@ -1,0 +1,37 @@
+"""The script that `norta` hands over to. Its arguments are options of `streamlit run`."""
+
+import gc
+import importlib
+import sys
+import threading
+import time
+from pathlib import Path
+
+from streamlit import net_util, runtime
+from streamlit.runtime.pages_manager import PagesManager
+from streamlit.web import cli
+
+APP = Path(__file__).resolve().parents[3] / "app.py"
+
+
+def _warm_up() -> None:
+    """Load the dashboard while the browser is still fetching its own code."""
+    try:
+        while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+            time.sleep(0.01)
+        # This is app.py's only import, so an early visitor waits on it and meets nothing half made.
+        importlib.import_module("pages.components.shell.frame")
+    finally:
+        gc.freeze()  # Libraries hold most objects, and need not be scanned again.
+        gc.enable()
+
+
+if __name__ == "__main__":
+    gc.disable()
+    # For a request from another site's page, Streamlit would ask an outside service who we are.
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # Else a cold deep link skips app.py, and its imports collide with those of the warm-up.
+    PagesManager.uses_pages_directory = False
+    sys.setswitchinterval(0.001)  # Each message would else wait 5 ms behind every busy thread.
+    threading.Thread(target=_warm_up, daemon=True).start()
+    cli.main(["run", str(APP), *sys.argv[1:]], prog_name="streamlit")

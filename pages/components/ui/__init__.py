@@ -1,0 +1,1 @@
+"""Charts, widgets, text and colours that several pages share."""

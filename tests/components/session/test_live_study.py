@@ -1,0 +1,50 @@
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from norta_core.errors import NortaError
+from norta_core.studies import StudyResult, finish
+from pages.components.session.live_study import SharedStudy
+
+
+def counting(log, steps=20):
+    def start():
+        for step in range(1, steps + 1):
+            log.append(step)
+            yield StudyResult((step,), step / steps)
+
+    return start
+
+
+def test_a_class_with_the_same_settings_does_the_work_once():
+    shared, log = SharedStudy(), []
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(finish, [shared.steps(counting(log), math.inf) for _ in range(30)]))
+    assert log == list(range(1, 21))
+    assert {result.rows for result in results} == {(20,)}
+
+
+def test_an_abandoned_study_continues_where_it_was():
+    shared, log = SharedStudy(), []
+    next(result for result in shared.steps(counting(log), math.inf) if result.rows == (5,))
+    later = list(shared.steps(counting(log), math.inf))
+    assert (later[0].rows, later[-1].progress) == ((5,), 1)
+    assert log == list(range(1, 21))
+
+
+def test_nothing_runs_past_the_budget():
+    log = []
+    assert finish(SharedStudy().steps(counting(log), 0)).progress == 0
+    assert log == []
+
+
+def test_a_failure_reaches_the_user_and_blocks_nobody():
+    def failing():
+        yield StudyResult((), 0.5)
+        raise NortaError("no luck")
+
+    shared = SharedStudy()
+    with pytest.raises(NortaError, match="no luck"):
+        finish(shared.steps(failing, math.inf))
+    assert finish(shared.steps(counting([]), math.inf)).progress == 1

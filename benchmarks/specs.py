@@ -3,9 +3,9 @@
 import numpy as np
 
 from norta_core import Spec, Workspace, marginal
+from norta_core._support.wording import decimals
 from norta_core.files import encode_link
 from norta_core.targets.patterns import autoregressive
-from pages.components.ui.text import decimals
 
 
 def mixed_spec(d: int, seed: int = 0) -> Spec:

@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.wording import decimals
 from norta_core.fitting import accuracy_caveat
 from norta_core.marginals import marginal
 from norta_core.matching import pair_curve
@@ -13,7 +14,7 @@ from pages.components.session import state
 from pages.components.shell import navigation, verdict
 from pages.components.ui import style
 from pages.components.ui.charts import heat_map, spectra
-from pages.components.ui.text import decimals, show_warning
+from pages.components.ui.text import show_warning
 from pages.components.ui.widgets import chart, pick_variable
 
 NEXT_STEP = {

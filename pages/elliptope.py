@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from norta_core._support.matrices import from_upper, upper
+from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
 from norta_core.examples import example
 from norta_core.fitting import accuracy_caveat
@@ -26,7 +27,7 @@ from pages.components.elliptope.views import GRID, RANDOM, numbers, slices, summ
 from pages.components.session import jobs, state
 from pages.components.shell import navigation
 from pages.components.ui.scene3d import scene3d
-from pages.components.ui.text import chart_text, decimals, scene_text, show_warning
+from pages.components.ui.text import chart_text, scene_text, show_warning
 from pages.components.ui.widgets import pick_variable
 
 CLASSIC, OWN = "Three uniforms", "My variables"

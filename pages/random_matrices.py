@@ -3,6 +3,7 @@
 import streamlit as st
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import decimals
 from norta_core.limits import DASHBOARD
 from norta_core.marginals import marginal
 from norta_core.random_matrices import entry_law, random_correlation
@@ -17,7 +18,6 @@ from pages.components.random_matrices.samplers import show_samplers
 from pages.components.session import state
 from pages.components.shell import navigation
 from pages.components.ui.charts import heat_map, spectra
-from pages.components.ui.text import decimals
 from pages.components.ui.widgets import chart
 
 VIEWS = ("Samplers", "Uniform entries?", "Onion", "Metropolis", "Take a draw")

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from norta_core._support.wording import decimals
 from norta_core.examples import EXAMPLES
 from norta_core.marginals import marginal
 from norta_core.matching import induced_correlation
@@ -12,7 +13,6 @@ from pages.components.diagnose.stages_view import TITLES
 from pages.components.lessons.content import LESSONS
 from pages.components.lessons.stage_sketch import sketch
 from pages.components.shell import navigation
-from pages.components.ui.text import decimals
 
 COST, CLAIMS = marginal("lognorm", s=0.6, scale=100), marginal("poisson", mu=3)
 

@@ -6,13 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
 from norta_core.studies.slices import Slice
 from pages.components.elliptope.figures import REGION_NAMES
 from pages.components.repair.figures import method_marker
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure
-from pages.components.ui.text import decimals
 
 _HATCHING = {Verdict.UNDECIDED: ".", Verdict.INFEASIBLE: "x"}
 

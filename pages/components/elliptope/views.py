@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.matrices import Array, upper
+from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
 from norta_core.spec import Spec
 from norta_core.studies.elliptope import (
@@ -14,7 +15,6 @@ from norta_core.studies.elliptope import (
 )
 from norta_core.studies.slices import Slice, cross_section
 from pages.components.elliptope.slices import slice_figure
-from pages.components.ui.text import decimals
 from pages.components.ui.widgets import chart
 
 RANDOM, GRID = "Random points", "0.1 grid"

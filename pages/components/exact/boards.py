@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from norta_core._support.wording import number
 from norta_core.diagnosis import Diagnosis
 from norta_core.errors import NortaError
 from norta_core.exact import ChessboardModel, fit_chessboard
@@ -23,7 +24,7 @@ from pages.components.exact.board_figures import (
 from pages.components.session import jobs, state
 from pages.components.ui import style
 from pages.components.ui.scene3d import scene3d
-from pages.components.ui.text import number, show_error, show_note
+from pages.components.ui.text import show_error, show_note
 from pages.components.ui.widgets import chart, pick_variable
 
 HIGHEST_LEVEL = 24

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.wording import number
 from norta_core.exact.shape import Shape, shape_of
 from norta_core.model import Model
 from norta_core.spec import Spec
@@ -17,7 +18,7 @@ from pages.components.exact.figures import (
 )
 from pages.components.session import jobs, state
 from pages.components.shell import navigation
-from pages.components.ui.text import markdown_text, number
+from pages.components.ui.text import markdown_text
 from pages.components.ui.widgets import chart, pick_variable
 
 REPAIR_SECONDS = 20

@@ -6,10 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from norta_core.exact.certificates.kinds import Evidence
 from pages.components.ui import style
 from pages.components.ui.charts import axis, figure, row_axis
-from pages.components.ui.text import chart_text, number
+from pages.components.ui.text import chart_text
 
 EXACT_NAME, REPAIRED_NAME = "Exact model", "Repaired NORTA"
 COLOURS = {EXACT_NAME: style.GREEN, REPAIRED_NAME: style.ORANGE}

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.matrices import upper
+from norta_core._support.wording import number
 from norta_core.exact import Certificate, check_certificate
 from norta_core.exact.certificates.coin_count import CoinCount, coin_count
 from norta_core.exact.certificates.kinds import (
@@ -20,7 +21,7 @@ from norta_core.spec import Spec
 from pages.components.exact.figures import evidence_figure, weights_figure
 from pages.components.session import state
 from pages.components.shell import navigation
-from pages.components.ui.text import markdown_text, number, show_warning
+from pages.components.ui.text import markdown_text, show_warning
 from pages.components.ui.widgets import chart
 
 PAIR = """

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.estimation.data import best_marginal, empirical, usable_correlation
 from norta_core.files import DataFile, read_data
@@ -21,7 +22,7 @@ from pages.components.files.import_widgets import apply_button, reading_options,
 from pages.components.session import jobs, state
 from pages.components.ui import style
 from pages.components.ui.charts import heat_map
-from pages.components.ui.text import markdown_text, number, show_error, show_warning
+from pages.components.ui.text import markdown_text, show_error, show_warning
 from pages.components.ui.widgets import chart
 
 _SECONDS = 60

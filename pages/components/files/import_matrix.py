@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from norta_core._support.matrices import Array, smallest_eigenvalue
+from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.files import CovarianceError, MatrixFile, MissingEntriesError, read_matrix
 from norta_core.files.placing import placements
@@ -16,7 +17,7 @@ from pages.components.files.import_widgets import apply_button, reading_options,
 from pages.components.session import jobs, state
 from pages.components.ui import style
 from pages.components.ui.charts import heat_map
-from pages.components.ui.text import markdown_text, number, show_error, show_warning
+from pages.components.ui.text import markdown_text, show_error, show_warning
 from pages.components.ui.widgets import chart
 
 _REPAIR_SECONDS = 10

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from norta_core._support.wording import decimals
 from norta_core.examples.experiments import li_hammond_gap, li_hammond_with, totals
 from norta_core.marginals import marginal
 from norta_core.matching import pair_curve
@@ -13,7 +14,6 @@ from norta_core.studies import failure_study, finish
 from pages.components.diagnose.pair_figures import curve_figure, stage_figure
 from pages.components.diagnose.stages_view import show_stages
 from pages.components.lessons import figures as lesson_figures
-from pages.components.ui.text import decimals
 from pages.components.ui.widgets import chart
 
 DRAWS = 1000

@@ -8,8 +8,8 @@ import numpy as np
 from plotly.colors import hex_to_rgb, sample_colorscale
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from pages.components.ui import style
-from pages.components.ui.text import number
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 288, 8, 208
 

@@ -7,10 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from norta_core.repair import METHODS
 from pages.components.ui import style
 from pages.components.ui.charts import axis, figure, heat_map
-from pages.components.ui.text import chart_text, number
+from pages.components.ui.text import chart_text
 
 MAP_HEIGHT = 205
 # The colours deepen fastest near 0, or one method's few large changes would hide all the others.

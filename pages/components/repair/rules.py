@@ -11,13 +11,14 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.matrices import Array, upper
+from norta_core._support.wording import decimals
 from norta_core.files.tables.numbers import parse_number
 from norta_core.spec import Spec
 from norta_core.workspace import DIRECTIONS, PairRule, Workspace
 from pages.components.session import state
 from pages.components.specify.draft import as_text
 from pages.components.ui.bound import bound
-from pages.components.ui.text import decimals, show_warning
+from pages.components.ui.text import show_warning
 from pages.components.ui.widgets import pick_variable
 
 Pair = tuple[int, int]

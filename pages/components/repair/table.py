@@ -2,9 +2,9 @@
 
 import html
 
+from norta_core._support.wording import decimals, number
 from norta_core.comparison import Comparison, Outcome
 from norta_core.repair import METHODS
-from pages.components.ui.text import decimals, number
 
 _STYLE = """<style>
 .repairs { overflow-x: auto; font-size: .9rem; font-variant-numeric: tabular-nums }

@@ -7,13 +7,14 @@ from contextlib import contextmanager
 import pandas  # noqa: F401 - Plotly fails if it finds another thread halfway through this import.
 import streamlit as st
 
+from norta_core._support.wording import decimals
 from norta_core.errors import NortaError
 from pages.components.session import jobs, state
 from pages.components.session.scheduler import UNEXPECTED
 from pages.components.shell import links, navigation, verdict
 from pages.components.specify import editing
 from pages.components.ui import style
-from pages.components.ui.text import decimals, show_error
+from pages.components.ui.text import show_error
 
 _CSS = """<style>
 [data-testid=stMainBlockContainer] { padding: 1.8rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 100em }

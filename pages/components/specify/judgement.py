@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.estimation import judgement
 from norta_core.estimation.judgement import Judgement
@@ -17,7 +18,7 @@ from pages.components.session import state
 from pages.components.ui import style
 from pages.components.ui.charts import axis, figure
 from pages.components.ui.marginal_figures import density
-from pages.components.ui.text import markdown_text, number, show_error
+from pages.components.ui.text import markdown_text, show_error
 from pages.components.ui.typed import parse_list
 from pages.components.ui.widgets import chart
 

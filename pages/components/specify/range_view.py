@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.wording import decimals
 from norta_core.spec import Spec
 from pages.components.ui import style
-from pages.components.ui.text import decimals, shortened
+from pages.components.ui.text import shortened
 
 _MOST_ROWS = 10
 _CSS = f"""<style>

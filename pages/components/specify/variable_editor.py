@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from norta_core._support.wording import number
 from norta_core.marginals import CATALOGUE, Marginal
 from norta_core.marginals.catalogue import NUMBERS
 from norta_core.marginals.preview import preview
@@ -15,7 +16,7 @@ from pages.components.specify import editing
 from pages.components.specify.draft import Draft, DraftVariable
 from pages.components.specify.judgement import judgement_form
 from pages.components.ui.marginal_figures import density
-from pages.components.ui.text import markdown_text, number, show_error
+from pages.components.ui.text import markdown_text, show_error
 from pages.components.ui.widgets import chart
 
 _LONGEST_TYPED_LIST = 2_000

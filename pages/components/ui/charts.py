@@ -7,8 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
+from norta_core._support.wording import decimals
 from pages.components.ui import style
-from pages.components.ui.text import chart_text, decimals
+from pages.components.ui.text import chart_text
 
 Trace = dict[str, Any]
 

@@ -1,9 +1,8 @@
-"""Showing users' text as text, and numbers as people write them."""
+"""Showing users' text as text."""
 
 import html
 import re
 
-import numpy as np
 import streamlit as st
 
 # Words of letters, digits and harmless punctuation, which Markdown leaves alone.
@@ -38,20 +37,6 @@ def chart_text(text: object, length: int | None = None) -> str:
 def scene_text(name: str, length: int = 14) -> str:
     """A name for a 3-D axis, which strips tags but shows entities as they are written."""
     return shortened(name, length).replace("<", "‹").replace(">", "›").replace("$", "＄")
-
-
-def number(value: float, digits: int = 3) -> str:
-    """`digits` significant digits, with a true minus sign."""
-    if np.isnan(value):
-        return "undefined"
-    if np.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    text = f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0:.{digits}g}"
-    return text.replace("-", "−")
-
-
-def decimals(value: float, places: int = 3) -> str:
-    return f"{round(value, places) + 0:.{places}f}".replace("-", "−")
 
 
 def show_error(message: object) -> None:

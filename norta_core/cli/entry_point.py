@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from norta_core.cli.console import print_message
 from norta_core.cli.launcher import serve
 from norta_core.errors import NortaError, NortaWarning
 
@@ -18,22 +19,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", NortaWarning)
-            warnings.showwarning = lambda message, *_, **__: _tell(message)
+            warnings.showwarning = lambda message, *_, **__: print_message(message)
             options = _parse(arguments)
             options.run(options)
             sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has all it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (NortaError, OSError) as error:
-        _tell(f"error: {error}")
+        print_message(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         return 130
     return 0
-
-
-def _tell(message: object) -> None:
-    print("norta:", " ".join(str(message).split()), file=sys.stderr)
 
 
 def _dashboard(options: argparse.Namespace) -> None:

@@ -108,6 +108,8 @@ def as_marginal(distribution: Any) -> Marginal:
     """A `Marginal` from a frozen SciPy distribution, a new-style random variable, or itself."""
     if isinstance(distribution, Marginal):
         return distribution
+    if isinstance(getattr(distribution, "marginal", None), Marginal):
+        return distribution.marginal
     if isinstance(distribution, _CLASSIC):
         if distribution.numargs:
             raise NortaError(

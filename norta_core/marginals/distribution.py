@@ -55,6 +55,17 @@ class Marginal:
     def discrete(self) -> bool:
         return self.law.discrete
 
+    @property
+    def shareable(self) -> bool:
+        """Whether a cache that all users share may keep this marginal: it holds nobody's data."""
+        return self.law.shareable
+
+    @cached_property
+    def has_variance(self) -> bool:
+        """Whether the variance is finite."""
+        with quietly():
+            return bool(np.isfinite(self.law.support).all() or np.isfinite(self.law.var()))
+
     @cached_property
     def integer_valued(self) -> bool:
         if not self.discrete or not float(self.loc).is_integer():

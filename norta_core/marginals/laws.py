@@ -1,8 +1,6 @@
 """One face for the kinds of distribution we accept, with location and scale taken out."""
 
-import warnings
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from norta_core._support.matrices import Array
+from norta_core._support.silence import quietly as quietly
 from norta_core.errors import NortaError
 from norta_core.marginals.overrides import OVERRIDES
 
@@ -36,14 +35,7 @@ class Law:
     table: tuple[Array, Array] | None = field(default=None, compare=False, repr=False)
     # SciPy adds up some discrete cdfs term by term, which rules them out far from the origin.
     quick_cdf: bool = field(default=True, compare=False)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence SciPy in the far tails, where we check its answers ourselves."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
+    shareable: bool = field(default=False, compare=False)
 
 
 def is_builtin(distribution: Any) -> bool:
@@ -82,6 +74,7 @@ def classic_law(distribution: Any, shapes: tuple[Any, ...]) -> Law:
         mean=partial(distribution.mean, *shapes),
         var=partial(distribution.var, *shapes),
         quick_cdf=getattr(type(distribution), "_cdf", None) is not _CDF_BY_SUMMING,
+        shareable=is_builtin(distribution),
     )
     ours = OVERRIDES[distribution.name](*shapes) if identity in OVERRIDES else {}
     if "table" in ours:

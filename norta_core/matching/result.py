@@ -45,6 +45,11 @@ class Matching:
         weights = vectors**2 @ np.where(values < -1e-12, -values, 0)
         return read_only(weights / weights.sum() if weights.any() else weights)
 
+    @cached_property
+    def most_to_blame(self) -> Indices:
+        """Every variable's position, by falling blame. Equal shares keep the spec's order."""
+        return np.argsort(-self.blame.round(9), kind="stable")
+
 
 def _worst_first(sizes: Array, allowed: Array | float) -> Indices:
     pairs = np.argwhere(np.triu(sizes > allowed, 1))

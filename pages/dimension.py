@@ -7,9 +7,9 @@ import streamlit as st
 
 from norta_core.repair import METHODS
 from norta_core.studies import StudyResult, published
-from norta_core.studies.failure import FailureRow
-from norta_core.studies.ratio import RatioRow
-from norta_core.studies.repairs import RepairRow
+from norta_core.studies.dimension.failure import FailureRow
+from norta_core.studies.dimension.ratio import RatioRow
+from norta_core.studies.dimension.repairs import RepairRow
 from pages.components.dimension import figures
 from pages.components.dimension.settings import Settings, choose_settings
 from pages.components.session import live_study, state

@@ -12,14 +12,8 @@ from norta_core.diagnosis import Verdict
 from norta_core.examples import example
 from norta_core.fitting import accuracy_caveat
 from norta_core.spec import Spec
-from norta_core.studies.elliptope import (
-    PAIRS,
-    Cloud,
-    Trio,
-    hardest_three,
-    trio_of,
-)
-from norta_core.studies.slices import level_slice
+from norta_core.studies.elliptope.slices import level_slice
+from norta_core.studies.elliptope.survey import PAIRS, Cloud, Trio, hardest_three, trio_of
 from norta_core.workspace import Workspace
 from pages.components.elliptope import point as elliptope_point
 from pages.components.elliptope.figures import elliptope_figure

@@ -8,7 +8,7 @@ from norta_core.limits import DASHBOARD
 from norta_core.marginals import marginal
 from norta_core.random_matrices import entry_law, random_correlation
 from norta_core.random_matrices.laws import log10_cube_share, slice_share
-from norta_core.random_matrices.onion_extensions import onion_layers
+from norta_core.random_matrices.onion import onion_layers
 from norta_core.random_matrices.rejection import power_of_ten
 from norta_core.spec import Spec
 from pages.components.dimension.settings import choose_eta, choose_seed

@@ -3,7 +3,7 @@
 from norta_core.random_matrices.chain import MetropolisChain, acceptance_surface, metropolis_chain
 from norta_core.random_matrices.draw import SAMPLERS, random_correlation
 from norta_core.random_matrices.laws import entry_law, mean_determinant
-from norta_core.random_matrices.onion_extensions import random_covariance
+from norta_core.random_matrices.onion import random_covariance
 
 __all__ = [
     "SAMPLERS",

@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from norta_core.studies.reproduction import SECTIONS
+from norta_core.studies.reproduction.sections import SECTIONS
 
 QUICK_SHRINK = 50
 

@@ -5,7 +5,7 @@ from scipy import stats
 from norta_core._support.matrices import from_upper, upper
 from norta_core.errors import LimitError, NortaError
 from norta_core.random_matrices import entry_law, random_correlation, random_covariance
-from norta_core.random_matrices.onion_extensions import onion_layers
+from norta_core.random_matrices.onion import onion_layers
 
 
 def test_a_given_diagonal_matches_rejection_from_its_box():

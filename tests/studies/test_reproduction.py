@@ -4,7 +4,7 @@ import pytest
 
 from norta_core.studies import published
 from norta_core.studies.__main__ import main
-from norta_core.studies.reproduction import SECTIONS
+from norta_core.studies.reproduction.sections import SECTIONS
 
 PAGE = Path(__file__).parents[2] / "docs" / "reproduction.md"
 

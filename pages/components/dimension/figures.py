@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 
 from norta_core.repair import METHODS
 from norta_core.studies import published
-from norta_core.studies.failure import FailureRow
-from norta_core.studies.ratio import RatioRow
-from norta_core.studies.repairs import RepairRow
+from norta_core.studies.dimension.failure import FailureRow
+from norta_core.studies.dimension.ratio import RatioRow
+from norta_core.studies.dimension.repairs import RepairRow
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure
 

@@ -9,9 +9,9 @@ import streamlit as st
 from norta_core.marginals import Marginal, marginal
 from norta_core.spec import Spec
 from norta_core.studies import StudyResult, failure_study, published, ratio_study, repair_study
-from norta_core.studies.failure import FailureRow
-from norta_core.studies.ratio import RatioRow
-from norta_core.studies.repairs import RepairRow
+from norta_core.studies.dimension.failure import FailureRow
+from norta_core.studies.dimension.ratio import RatioRow
+from norta_core.studies.dimension.repairs import RepairRow
 from pages.components.ui import style
 
 QUICK_DRAWS = 2000

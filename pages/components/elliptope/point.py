@@ -11,7 +11,7 @@ from norta_core._support.matrices import Array, upper
 from norta_core.comparison import compare_repairs
 from norta_core.diagnosis import Diagnosis, Verdict, diagnose, diagnosis_steps
 from norta_core.spec import Spec
-from norta_core.studies.elliptope import trio_of
+from norta_core.studies.elliptope.survey import trio_of
 from pages.components.session import jobs, state
 from pages.components.shell import verdict
 from pages.components.ui.bound import bound

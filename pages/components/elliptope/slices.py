@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from norta_core._support.matrices import Array
 from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
-from norta_core.studies.slices import Slice
+from norta_core.studies.elliptope.slices import Slice
 from pages.components.elliptope.figures import REGION_NAMES
 from pages.components.repair.figures import method_marker
 from pages.components.ui import style

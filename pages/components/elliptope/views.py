@@ -8,12 +8,8 @@ from norta_core._support.matrices import Array, upper
 from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
 from norta_core.spec import Spec
-from norta_core.studies.elliptope import (
-    Cloud,
-    Trio,
-    count_up_to_order,
-)
-from norta_core.studies.slices import Slice, cross_section
+from norta_core.studies.elliptope.slices import Slice, cross_section
+from norta_core.studies.elliptope.survey import Cloud, Trio, count_up_to_order
 from pages.components.elliptope.slices import slice_figure
 from pages.components.ui.widgets import chart
 

@@ -10,7 +10,7 @@ from norta_core._support.matrices import Array
 from norta_core._support.wording import number
 from norta_core.random_matrices import entry_law
 from norta_core.random_matrices.laws import slice_outline
-from norta_core.random_matrices.onion_extensions import OnionLayer
+from norta_core.random_matrices.onion import OnionLayer
 from pages.components.elliptope.figures import coordinates, elliptope_scene, elliptope_surface
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure, heat_map

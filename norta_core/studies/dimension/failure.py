@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from norta_core._support.arguments import Seed
 from norta_core.random_matrices.laws import checked_eta
+from norta_core.studies.dimension.trials import Trial, plan, random_targets, wilson_interval
 from norta_core.studies.progress import StudyResult, Task, interleave
-from norta_core.studies.trials import Trial, plan, random_targets, wilson_interval
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy.linalg import null_space
 
 from norta_core._support.matrices import Array, Mask, from_upper
 from norta_core.diagnosis import Verdict
-from norta_core.studies.elliptope import PAIRS, Trio, lowest_eigenvalue
+from norta_core.studies.elliptope.survey import PAIRS, Trio, lowest_eigenvalue
 
 RAYS = 901
 DIAMETER = 2 * np.sqrt(3)

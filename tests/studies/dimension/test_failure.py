@@ -17,7 +17,7 @@ from norta_core.matching import MEASURES, induced_correlation
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
 from norta_core.studies import failure_study, finish, progress, published, ratio_study
-from norta_core.studies.trials import Trial, wilson_interval
+from norta_core.studies.dimension.trials import Trial, wilson_interval
 
 
 def test_table_1_failures_within_sampling_error():

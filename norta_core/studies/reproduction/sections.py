@@ -15,11 +15,11 @@ from norta_core.random_matrices.chain import PUBLISHED_STEP
 from norta_core.repair import METHODS
 from norta_core.spec import Spec
 from norta_core.studies import published
-from norta_core.studies.elliptope import trio_of
-from norta_core.studies.failure import failure_study
+from norta_core.studies.dimension.failure import failure_study
+from norta_core.studies.dimension.ratio import ratio_study
+from norta_core.studies.dimension.repairs import repair_study
+from norta_core.studies.elliptope.survey import trio_of
 from norta_core.studies.progress import finish
-from norta_core.studies.ratio import ratio_study
-from norta_core.studies.repairs import repair_study
 
 SEED = 1
 NONE = "–"

@@ -12,9 +12,9 @@ from norta_core._support.arguments import Seed
 from norta_core._support.matrices import Array
 from norta_core.errors import LimitError
 from norta_core.random_matrices.definite import positive_definite
-from norta_core.studies.failure import count_failures
+from norta_core.studies.dimension.failure import count_failures
+from norta_core.studies.dimension.trials import Trial, batch_counts, plan, wilson_interval
 from norta_core.studies.progress import StudyResult, Task, interleave
-from norta_core.studies.trials import Trial, batch_counts, plan, wilson_interval
 
 MOST_RATIO_DIMENSION = 15
 

@@ -20,8 +20,8 @@ from norta_core.matching.curves import ACCURACY
 from norta_core.matching.scores import UNIFORM
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
-from norta_core.studies.polytopes import Polytope, table_polytopes
-from norta_core.studies.trials import wilson_interval
+from norta_core.studies.dimension.trials import wilson_interval
+from norta_core.studies.elliptope.polytopes import Polytope, table_polytopes
 
 PAIRS = ((0, 1), (0, 2), (1, 2))
 CORNERS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])

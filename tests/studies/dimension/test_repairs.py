@@ -8,7 +8,7 @@ from norta_core._support.matrices import from_upper
 from norta_core.errors import NortaError
 from norta_core.repair import METHODS
 from norta_core.studies import failure_study, finish, progress, published, repair_study
-from norta_core.studies.trials import plan, random_targets
+from norta_core.studies.dimension.trials import plan, random_targets
 
 
 def test_table_1_mean_errors_within_sampling_error():

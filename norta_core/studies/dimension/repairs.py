@@ -14,8 +14,8 @@ from norta_core._support.matrices import from_upper, upper
 from norta_core.errors import NortaError
 from norta_core.random_matrices.laws import checked_eta
 from norta_core.repair import METHODS, repair_normal
+from norta_core.studies.dimension.trials import Trial, plan, random_targets
 from norta_core.studies.progress import StudyResult, Task, interleave
-from norta_core.studies.trials import Trial, plan, random_targets
 
 
 @dataclass(frozen=True)

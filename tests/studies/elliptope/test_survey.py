@@ -8,14 +8,14 @@ from scipy.stats import binom
 from norta_core import NortaError, Spec, Verdict, compare_repairs, example, marginal
 from norta_core._support.matrices import from_upper, upper
 from norta_core.fitting import unrepaired_model
-from norta_core.studies.elliptope import (
+from norta_core.studies.elliptope.slices import cross_section, level_slice
+from norta_core.studies.elliptope.survey import (
     boundary_mesh,
     count_up_to_order,
     hardest_three,
     lowest_eigenvalue,
     trio_of,
 )
-from norta_core.studies.slices import cross_section, level_slice
 
 UNIFORMS = example("li-hammond")
 SKEWED = Spec(

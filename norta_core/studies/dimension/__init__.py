@@ -1,0 +1,1 @@
+"""Experiments on random targets, repeated for each number of variables."""

@@ -4,14 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from norta_core._support.arguments import Seed, generator, one_of, whole_number
+from norta_core._support.arguments import Seed, one_of, whole_number
 from norta_core._support.caching import cached_property
-from norta_core._support.matrices import Array, read_only
-from norta_core.errors import LimitError
+from norta_core._support.matrices import Array, checked_matrix, read_only, smallest_eigenvalue
+from norta_core._support.wording import number
+from norta_core.errors import LimitError, NortaError
 from norta_core.repair import RepairResult
 from norta_core.sampling.designs import DESIGNS, score_blocks
 from norta_core.spec import Spec
+
+# A singular matrix that was printed to six decimals can have an eigenvalue this far below zero.
+_ROUNDED_EIGENVALUE = 1e-5
+_NEGLIGIBLE_EIGENVALUE = 1e-10  # Dropping it moves no correlation by as much as 1e-9.
+_ZERO_EIGENVALUE = 1e-13  # Relative to the largest: below this, an eigenvalue is rounding noise.
 
 
 class Model(ABC):
@@ -65,7 +72,7 @@ class Model(ABC):
     def blocks(self, n: int, seed: Seed = None, design: str = "random") -> Iterator[Array]:
         """The very rows of `sample`, as consecutive (rows, d) arrays, in flat memory."""
         n, design = whole_number(n, "The number of rows"), one_of(design, DESIGNS, "design")
-        scores = score_blocks(self.normal_scores, self.inputs, n, generator(seed), design)
+        scores = score_blocks(self.normal_scores, self.inputs, n, seed, design)
         transforms = [variable.fast_transform() for variable in self.spec.marginals]
 
         def values(z: Array) -> Array:
@@ -83,9 +90,9 @@ class Model(ABC):
 class NortaModel(Model):
     """X = F⁻¹(Φ(Z)), where Z is normal with the correlation matrix `sigma_z`."""
 
-    def __init__(self, spec: Spec, sigma_z: Array, repair: RepairResult | None = None) -> None:
+    def __init__(self, spec: Spec, sigma_z: ArrayLike, repair: RepairResult | None = None) -> None:
         self.spec, self.inputs = spec, spec.d
-        self.sigma_z, self.repair = read_only(sigma_z.copy()), repair
+        self.sigma_z, self.repair = read_only(_checked_normal_matrix(sigma_z, spec)), repair
         self.description = f"NORTA with the {repair.method} repair" if repair else "NORTA"
 
     @property
@@ -104,12 +111,7 @@ class NortaModel(Model):
 
     @cached_property
     def _root(self) -> Array:
-        # The symmetric root exists for singular matrices, and does not depend on the
-        # eigenvectors' signs, so a seed gives the same rows on any machine, up to rounding.
-        values, vectors = np.linalg.eigh(self.sigma_z)
-        values[values < 1e-13 * values[-1]] = 0
-        root = (vectors * np.sqrt(values)) @ vectors.T
-        return root / np.linalg.norm(root, axis=1, keepdims=True)
+        return _symmetric_root(self.sigma_z)
 
     @cached_property
     def _twins(self) -> tuple[np.ndarray, np.ndarray]:
@@ -117,3 +119,30 @@ class NortaModel(Model):
         first = np.argmax(np.abs(self.sigma_z) >= 1 - 1e-15, axis=1)
         copies = np.flatnonzero(first < np.arange(self.spec.d))
         return copies, first[copies]
+
+
+def _checked_normal_matrix(matrix: ArrayLike, spec: Spec) -> Array:
+    """The correlations that normal variables will really have, when asked for `matrix`."""
+    checked = checked_matrix(matrix, spec.names)
+    smallest = smallest_eigenvalue(checked)
+    if smallest < -_ROUNDED_EIGENVALUE:
+        raise NortaError(
+            "No normal variables have these correlations: the matrix has the negative eigenvalue "
+            f"{number(smallest)}. Use `fit`, which repairs it, or `repair_matrix`."
+        )
+    if smallest < -_NEGLIGIBLE_EIGENVALUE:
+        root = _symmetric_root(checked)
+        return checked_matrix(root @ root.T)
+    return checked
+
+
+def _symmetric_root(matrix: Array) -> Array:
+    """A square root with rows of unit length, so that every normal variable has variance 1.
+
+    The symmetric root exists for singular matrices, and does not depend on the eigenvectors'
+    signs, so a seed gives the same rows on any machine, up to rounding.
+    """
+    values, vectors = np.linalg.eigh(matrix)
+    values[values < _ZERO_EIGENVALUE * values[-1]] = 0
+    root = (vectors * np.sqrt(values)) @ vectors.T
+    return root / np.linalg.norm(root, axis=1, keepdims=True)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from norta_core._support.arguments import one_of
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, from_upper
 from norta_core.marginals import Marginal
 from norta_core.marginals.preview import display_bins
@@ -24,9 +25,11 @@ def sample_correlation(samples: Array, measure: str = "pearson") -> Array:
     if columns.shape[1] < 2:
         return from_upper(np.full(d * (d - 1) // 2, np.nan), d)
     if measure == "kendall":
-        return from_upper(
-            [stats.kendalltau(*pair).statistic for pair in combinations(columns, 2)], d
-        )
+        taus = []
+        for first, second in combinations(columns, 2):
+            checkpoint()
+            taus.append(stats.kendalltau(first, second).statistic)
+        return from_upper(taus, d)
     if measure != "pearson":
         columns = stats.rankdata(columns, "average" if measure == "spearman" else "max", axis=1)
     with np.errstate(all="ignore"):

@@ -3,11 +3,12 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
+from norta_core._support.interruption import Interrupted, Supervisor
 from norta_core.errors import NortaError
 from norta_core.files import load_spec
 from norta_core.fitting import fit
 from norta_core.matching import MEASURES
-from norta_core.sampling import designs
+from norta_core.sampling import designs, latin
 from norta_core.sampling.summary import histogram, sample_correlation, sampling_margin
 from norta_core.spec import Spec
 
@@ -37,17 +38,57 @@ def test_a_seed_fixes_the_rows_however_they_are_taken(design, n):
     assert n == 0 or not np.array_equal(samples, model.sample(n, seed=6, design=design))
 
 
-@pytest.mark.parametrize("n", [1, 2, 99, 100, 101, 250, 399, 1000])
-def test_latin_hypercube_uses_each_stratum_once_across_slices(n):
-    rng = np.random.default_rng(n)
-
-    def draw(rows):
-        z = rng.standard_normal((2, rows))
-        return z[[0, 0, 1]]
-
-    u = ndtr(np.hstack(list(designs._latin_slices(draw, n, 100, rng))))
-    np.testing.assert_array_equal(np.sort(np.floor(u * n)), np.tile(np.arange(n), (3, 1)))
+@pytest.mark.parametrize("n", [1, 2, 99, 100, 101, 250, 399, 1000, 40_001])
+@pytest.mark.parametrize("ranked_rows", [400, 2**22])
+def test_latin_hypercube_uses_each_stratum_once_however_it_is_ranked(monkeypatch, n, ranked_rows):
+    monkeypatch.setattr(latin, "_MAX_SORTED_VALUES", 200)
+    monkeypatch.setattr(latin, "MAX_RANKED_ROWS", ranked_rows)
+    blocks = designs.score_blocks(lambda z: np.array([z[0], z[0], -z[0], z[1]]), 2, n, n, "lhs")
+    u = ndtr(np.hstack(list(blocks)))
+    np.testing.assert_array_equal(np.sort(np.floor(u * n)), np.tile(np.arange(n), (4, 1)))
     np.testing.assert_array_equal(u[0], u[1])
+    if n <= ranked_rows:
+        np.testing.assert_allclose(u[0] + u[2], 1, atol=1e-9)
+
+
+def test_a_long_latin_hypercube_keeps_rare_events_in_the_rows_that_drew_them():
+    def events(design):
+        blocks = designs.score_blocks(lambda z: z, 20, 400_000, 1, design)
+        return np.hstack([block > stats.norm.isf(1e-4) for block in blocks])
+
+    drawn, stratified = events("random"), events("lhs")
+    assert (stratified.sum(axis=1) == 40).all()
+    # Only the surplus or the shortfall of each column may differ.
+    unavoidable = np.abs(drawn.sum(axis=1) - 40).sum()
+    assert (drawn != stratified).sum() <= unavoidable + 10
+
+
+@pytest.mark.parametrize("design", designs.DESIGNS)
+def test_every_kind_of_seed_repeats(design):
+    model = fit(UNIFORMS)
+    sequence = np.random.SeedSequence(5)
+    for _ in range(2):
+        np.testing.assert_array_equal(model.sample(8, sequence, design), model.sample(8, 5, design))
+    rng = np.random.default_rng(5)
+    state = rng.bit_generator.state
+    first, second = model.sample(8, rng, design), model.sample(8, rng, design)
+    assert not np.array_equal(first, second)
+    restored = np.random.default_rng()
+    restored.bit_generator.state = state
+    np.testing.assert_array_equal(model.sample(8, restored, design), first)
+
+
+def test_an_integer_seed_gives_scipys_own_sobol_points():
+    independent = fit(UNIFORMS.replace(correlation=np.eye(2)))
+    expected = stats.qmc.Sobol(2, bits=52, rng=np.random.default_rng(5)).random(8)
+    np.testing.assert_allclose(independent.sample(8, 5, "sobol"), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("design", designs.DESIGNS)
+def test_sampling_can_be_stopped(design):
+    model = fit(UNIFORMS)
+    with Supervisor(stop_requested=True).supervising(), pytest.raises(Interrupted):
+        model.sample(1000, 1, design)
 
 
 def test_one_latin_row_is_uniform():

@@ -1,4 +1,7 @@
-"""Format 1 of the spec file: to and from the plain values that JSON holds."""
+"""The spec file: to and from the plain values that JSON holds. `docs/spec-files.md` describes it.
+
+Format 2 only adds keys and families to format 1, so one reader serves both.
+"""
 
 import json
 import os
@@ -10,18 +13,67 @@ from norta_core._support.atomic import replacing
 from norta_core.errors import NortaError
 from norta_core.limits import Limits
 from norta_core.marginals import Marginal, marginal
+from norta_core.marginals.catalogue import REAL
+from norta_core.marginals.construction import checked
+from norta_core.marginals.judgement import Judgement, base_marginal, judged
 from norta_core.matching.matcher import naming
 
-FORMAT = 1
+FORMAT = 2
+MAX_NESTING = 6  # Marginals inside marginals, as in a risk event with a truncated impact.
+
+# What a reader of format 1 understands. These never change.
+_FORMAT_1_VARIABLE_KEYS = {"name", "family", "params"}
+_FORMAT_1_CHOICES = {"method", "rules", "max_change", "min_eigenvalue", "clip"}
+_FORMAT_1_FAMILIES = {
+    *("norm", "uniform", "expon", "gamma", "lognorm", "beta", "weibull_min", "triang", "pert"),
+    *("t", "chi2", "f", "pareto", "genpareto", "gumbel_r", "logistic", "laplace", "cauchy"),
+    *("truncnorm", "loguniform", "invgauss", "skewnorm", "bernoulli", "binom", "poisson"),
+    *("nbinom", "geom", "hypergeom", "randint", "table", "empirical"),
+}
 
 
-def variable_entry(name: str, variable: Marginal) -> dict[str, Any]:
+def numbered(content: Mapping[str, Any]) -> dict[str, Any]:
+    """`content` under the oldest format that holds it, so that older versions can open it too."""
+    fits_format_1 = set(content.get("workspace", ())) <= _FORMAT_1_CHOICES and all(
+        set(entry) <= _FORMAT_1_VARIABLE_KEYS
+        and entry["family"] in _FORMAT_1_FAMILIES
+        and "labels" not in entry["params"]
+        for entry in content["variables"]
+    )
+    rest = {key: value for key, value in content.items() if key != "format"}
+    return {"format": 1 if fits_format_1 else FORMAT, **rest}
+
+
+def variable_entry(
+    name: str, variable: Marginal, group: str | None = None, judgement: Judgement | None = None
+) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": name}
+    if group is not None:
+        entry["group"] = group
+    entry |= _marginal_entry(variable, name, depth=0)
+    if judgement is not None:
+        entry["judgement"] = judgement.statements
+    return entry
+
+
+def _marginal_entry(variable: Marginal, name: str, depth: int) -> dict[str, Any]:
     if variable.family is None:
         raise NortaError(
             f"{name} is not from the catalogue of families, so a spec file cannot hold it."
         )
-    params = {k: list(v) if isinstance(v, tuple) else v for k, v in variable.params.items()}
-    return {"name": name, "family": variable.family, "params": params}
+    if depth > MAX_NESTING:
+        raise NortaError(f"{name} has marginals nested more than {MAX_NESTING} deep.")
+    params: dict[str, Any] = {}
+    for key, value in variable.params.items():
+        if isinstance(value, Marginal):
+            params[key] = _marginal_entry(value, name, depth + 1)
+        elif isinstance(value, tuple) and isinstance(value[0], Marginal):
+            params[key] = [_marginal_entry(part, name, depth + 1) for part in value]
+        elif isinstance(value, tuple):
+            params[key] = list(value)
+        elif value is not None:
+            params[key] = value
+    return {"family": variable.family, "params": params}
 
 
 def spec_arguments(document: object, limits: Limits) -> dict[str, Any]:
@@ -29,33 +81,70 @@ def spec_arguments(document: object, limits: Limits) -> dict[str, Any]:
     version = document.get("format") if isinstance(document, Mapping) else FORMAT
     if type(version) is int and version > FORMAT:
         raise NortaError(
-            f"This spec has format {brief(version)}, and this version of NORTA Lab reads format "
-            f"{FORMAT}; upgrade to open it."
+            f"This spec has format {brief(version)}, and this version of NORTA Lab reads formats "
+            f"up to {FORMAT}; upgrade to open it."
         )
     fields = checked_keys(
         document, "The spec", ("format", "variables", "correlation"), ("measure", "workspace")
     )
-    if isinstance(version, bool) or version != FORMAT:
-        raise NortaError(f'The spec\'s "format" must be {FORMAT}, not {brief(version)}.')
+    if isinstance(version, bool) or version not in (1, FORMAT):
+        raise NortaError(f'The spec\'s "format" must be 1 or {FORMAT}, not {brief(version)}.')
     if not isinstance(fields["variables"], list):
         raise NortaError('The spec\'s "variables" must be a list.')
     limits.check_variables(len(fields["variables"]))
     _check_rows(fields["correlation"], limits)
-    names, marginals = [], []
+    names, marginals, groups, judgements = [], [], [], []
     for number, item in enumerate(fields["variables"], start=1):
-        entry = checked_keys(item, f"Variable {number}", ("family",), ("name", "params"))
-        name, params = entry.get("name", f"x{number}"), entry.get("params", {})
-        with naming(name[:100] if isinstance(name, str) else f"Variable {number}"):
-            if not isinstance(params, Mapping) or not all(isinstance(key, str) for key in params):
-                raise NortaError('"params" must be an object, such as {"mu": 3}.')
-            marginals.append(marginal(entry["family"], **params))
+        optional = ("name", "group", "params", "judgement")
+        entry = checked_keys(item, f"Variable {number}", ("family",), optional)
+        name = entry.get("name", f"x{number}")
+        with naming(brief(name, 100)[1:-1] if isinstance(name, str) else f"Variable {number}"):
+            variable = _read_marginal(entry, depth=0)
+            judgements.append(_read_judgement(entry.get("judgement"), variable))
         names.append(name)
+        marginals.append(variable)
+        groups.append(entry.get("group"))
     return {
         "marginals": marginals,
         "correlation": fields["correlation"],
         "measure": fields.get("measure", "pearson"),
         "names": names,
+        "groups": groups,
+        "judgements": judgements,
     }
+
+
+def _read_marginal(entry: Mapping[str, Any], depth: int) -> Marginal:
+    given = entry.get("params", {})
+    if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+        raise NortaError('"params" must be an object, such as {"mu": 3}.')
+    if depth > MAX_NESTING:
+        raise NortaError(f"Its marginals are nested more than {MAX_NESTING} deep.")
+
+    def inner_marginal(item: object) -> Marginal:
+        inner = checked_keys(item, "A marginal inside it", ("family",), ("params",))
+        return _read_marginal(inner, depth + 1)
+
+    params = dict(given)
+    for key, value in given.items():
+        if isinstance(value, Mapping):
+            params[key] = inner_marginal(value)
+        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+            params[key] = list(map(inner_marginal, value))
+    return marginal(entry["family"], **params)
+
+
+def _read_judgement(statements: object, variable: Marginal) -> Judgement | None:
+    """The saved parameters are never fitted again, so a file gives the same rows for ever."""
+    if statements is None:
+        return None
+    if not isinstance(statements, Mapping):
+        raise NortaError('"judgement" must be an object, such as {"P10": 80, "P90": 150}.')
+    values = {
+        str(label): checked(value, REAL, f"The judgement's {brief(label)}")
+        for label, value in statements.items()
+    }
+    return judged(base_marginal(variable), values)
 
 
 def checked_keys(
@@ -99,7 +188,8 @@ def to_json(document: Mapping[str, Any]) -> str:
             return "[\n    " + ",\n    ".join(lines) + "\n  ]"
         return json.dumps(value, ensure_ascii=False)
 
-    return "{\n" + ",\n".join(f'  "{key}": {text(v)}' for key, v in document.items()) + "\n}\n"
+    entries = [f'  "{key}": {text(value)}' for key, value in document.items()]
+    return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
 def write(document: Mapping[str, Any], path: str | os.PathLike[str]) -> None:

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from norta_core.errors import LimitError, NortaError
+from norta_core.estimation import marginal_from_percentiles
 from norta_core.examples import EXAMPLES, example
 from norta_core.files import load_spec
 from norta_core.spec import Spec
-from norta_core.workspace import PairRule, Workspace
+from norta_core.workspace import PairRule, SavedOutcome, Workspace
 
 TWO = [stats.norm(), stats.expon()]
 
@@ -98,6 +99,60 @@ def test_rules_follow_their_variables():
     assert moved.rules == (PairRule(0, 1, locked=True),)
 
 
+def grouped():
+    said = marginal_from_percentiles("lognorm", {10: 50, 90: 200})
+    return Spec([said, *TWO], np.eye(3), "spearman", list("abc"), ["Civil", None, "Civil"])
+
+
+def test_a_spec_takes_a_judgement_and_keeps_it_while_its_marginal_stays():
+    spec = grouped()
+    assert spec.marginals[0].ppf(0.9) == pytest.approx(200)
+    assert spec.judgements[0].percentiles == {10: 50, 90: 200}
+    assert spec.subset([2, 0]).judgements == (None, spec.judgements[0])
+    assert spec.replace(names=list("xbc")).judgements == spec.judgements
+    assert spec.replace(marginals=[stats.norm()] * 3).judgements == (None,) * 3
+    with pytest.raises(NortaError, match="x1: Its judgement is about another"):
+        Spec([stats.norm()], [[1]], judgements=spec.judgements[:1])
+
+
+def test_groups_stay_with_their_variables():
+    spec = grouped()
+    assert spec.group_members == {"Civil": [0, 2]}
+    assert spec.subset([1, 0]).groups == (None, "Civil")
+    assert spec.replace(names=list("xbz")).groups == spec.groups
+    longer = spec.replace(marginals=TWO * 2, correlation=np.eye(4), names=list("wxyc"))
+    assert longer.groups == (None, None, None, "Civil")
+    assert spec != spec.replace(groups=None)
+    assert pickle.loads(pickle.dumps(spec)) == spec
+
+
+def test_a_file_has_the_oldest_format_that_holds_it():
+    assert chosen().to_dict()["format"] == 1
+    newer = [{"seed": 2}, {"rows": 5}, {"design": "lhs"}, {"tail_df": 4}, {"spec": grouped()}]
+    for change in [*newer, {"outcomes": [SavedOutcome("Sum", "[a] + [b]")]}]:
+        workspace = chosen().replace(**change)
+        document = json.loads(json.dumps(workspace.to_dict(), sort_keys=True))
+        assert document["format"] == 2
+        assert Workspace.from_dict(document) == workspace
+
+
+def test_edits_in_a_row_rematch_only_the_pairs_that_changed():
+    spec = example("project-cost")
+    assert spec.matching.lambda_z.shape == (4, 4)
+    target = spec.correlation.copy()
+    target[0, 1] = target[1, 0] = 0.11
+    edited = spec.replace(correlation=target).replace(names=list("abcd"))
+    assert edited.matcher is spec.matcher
+    assert edited.matching.pairs_solved == 1
+    assert edited.subset([3, 2, 1, 0]).matching.pairs_solved == 0
+
+
+def test_a_notebook_shows_the_variables_as_text():
+    html = grouped().replace(names=["<b>a</b>", "b", "c"])._repr_html_()
+    assert "&lt;b&gt;a" in html and "<b>" not in html
+    assert "Civil" in html and "Lognormal" in html and "1.000" in html
+
+
 ANYTHING = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
     lambda inner: (
@@ -109,7 +164,9 @@ ANYTHING = st.recursive(
 
 @given(st.data())
 def test_a_damaged_document_gives_a_workspace_or_a_norta_error(data):
-    document = node = chosen().with_spec(example("insurance"), {0: 0, 1: 1, 2: 2}).to_dict()
+    spec = data.draw(st.sampled_from([example("insurance"), grouped()]))
+    choices = {"outcomes": [("Sum", "[a]")], "tail_df": 4, "rows": 9, "seed": 3, "design": "lhs"}
+    document = node = chosen().replace(spec=spec, **choices).to_dict()
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
         if not isinstance(node[key], dict | list) or not node[key] or data.draw(st.booleans()):

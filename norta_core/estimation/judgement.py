@@ -1,7 +1,6 @@
 """Marginals from what a person can say: a mean and a spread, a range, or a few percentiles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, special
@@ -12,6 +11,7 @@ from norta_core.errors import NortaError
 from norta_core.marginals import CATALOGUE, Marginal, marginal
 from norta_core.marginals.catalogue import POSITIVE, REAL, Rule
 from norta_core.marginals.construction import checked
+from norta_core.marginals.judgement import Judgement, judged, percentile_label
 from norta_core.marginals.laws import quietly
 
 _SHAPELESS = ("norm", "logistic", "laplace", "gumbel_r", "uniform")
@@ -32,17 +32,6 @@ _SHAPES = {
 _PERCENT = Rule("between 0 and 100, exclusive", lambda x: 1e-9 < x < 100 - 1e-9)
 
 
-@dataclass(frozen=True)
-class Judgement:
-    """A marginal, beside what was said of it."""
-
-    marginal: Marginal
-    labels: tuple[str, ...]
-    stated: tuple[float, ...]
-    achieved: tuple[float, ...]  # What the marginal has instead.
-    miss: float  # The largest gap between the two, as a share of the spread that was stated.
-
-
 def marginal_from_moments(family: str, mean: float, sd: float) -> Judgement:
     """The member of `family` with this mean and standard deviation.
 
@@ -55,7 +44,7 @@ def marginal_from_moments(family: str, mean: float, sd: float) -> Judgement:
     with quietly():
         variable = marginal(family, **_moment_params(family, np.float64(mean), np.float64(sd)))
     stated = {"Mean": mean, "Standard deviation": sd}
-    return _judged(variable, stated, [variable.mean(), variable.std()], sd)
+    return judged(variable, stated)
 
 
 def _moment_params(family: str, mean: float, sd: float) -> dict[str, float]:
@@ -109,8 +98,7 @@ def marginal_from_range(family: str, low: float, mode: float, high: float) -> Ju
         variable = marginal("pert", low=low, mode=mode, high=high)
     else:
         variable = marginal("triang", c=(mode - low) / (high - low), loc=low, scale=high - low)
-    ends = variable.support()
-    return _judged(variable, stated, [ends[0], mode, ends[1]], high - low)
+    return judged(variable, stated)
 
 
 def marginal_from_percentiles(
@@ -152,8 +140,8 @@ def marginal_from_percentiles(
                 lambda value: placed(value)[0], bounds=bounds, options={"xatol": 1e-12}
             ).x
         variable = _member(family, shape, *placed(shape)[1:])
-    stated = {f"P{percent:.10g}": value for percent, value in zip(percents, x, strict=True)}
-    return _judged(variable, stated, variable.ppf(percents / 100).tolist(), spread)
+    stated = {percentile_label(percent): value for percent, value in zip(percents, x, strict=True)}
+    return judged(variable, stated)
 
 
 def _checked_percentiles(percentiles: Mapping[float, float]) -> tuple[Array, Array]:
@@ -179,13 +167,3 @@ def _member(family: str, shape: float, loc: float, scale: float) -> Marginal:
         return marginal("pert", low=loc, mode=loc + shape * scale, high=loc + scale)
     shapes = dict.fromkeys(CATALOGUE[family].required, shape)
     return marginal(family, **shapes, **({"loc": loc} if loc else {}), scale=scale)
-
-
-def _judged(
-    variable: Marginal, stated: dict[str, float], achieved: list[float], spread: float
-) -> Judgement:
-    said = tuple(map(float, stated.values()))
-    miss = float(np.abs(np.subtract(achieved, said)).max() / spread)
-    if not np.isfinite(miss):
-        raise NortaError(f"These numbers are too extreme for a {variable.family}; rescale them.")
-    return Judgement(variable, tuple(stated), said, tuple(map(float, achieved)), miss)

@@ -52,7 +52,7 @@ def test_a_link_survives_the_post():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format 2.*upgrade"),
+        ('"format": 1', '"format": 3', "format 3.*upgrade"),
         ('"lognorm"', '"os.system"', "Unknown family 'os.system'"),
         ('"lognorm"', '"rayleigh"', "Unknown family 'rayleigh'"),
         ('"mu": 3', '"mu": NaN', "finite"),

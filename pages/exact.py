@@ -31,7 +31,7 @@ ELSEWHERE = {
     "three-coins": "Open an impossible one",
 }
 
-navigation.begin("Exact", "Is the target impossible, or only beyond NORTA?")
+navigation.begin("Beyond NORTA", "Is the target impossible, or only beyond NORTA?")
 workspace, busy, diagnosis = state.workspace(), verdict.searching(), verdict.current()
 spec = workspace.spec
 verdict.card(diagnosis, busy=busy)

@@ -4,7 +4,7 @@ Long loops call `checkpoint` at least a few times a second. It does nothing unle
 them under a `Supervisor`, as the dashboard's background jobs do.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ class Supervisor:
 
     stop_requested: bool = False
     share_done: float | None = None
+    on_checkpoint: Callable[[], None] | None = None  # Called on the computation's own thread.
 
     @contextmanager
     def supervising(self) -> Iterator[None]:
@@ -43,3 +44,5 @@ def checkpoint(share_done: float | None = None) -> None:
         raise Interrupted
     if share_done is not None:
         supervisor.share_done = share_done
+    if supervisor.on_checkpoint is not None:
+        supervisor.on_checkpoint()

@@ -1,11 +1,15 @@
 """Starting the dashboard, from a checkout or from an installed wheel."""
 
+import ipaddress
 import runpy
 import socket
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from norta_core.errors import NortaError
+
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
 def _server_script() -> Path:
@@ -14,7 +18,9 @@ def _server_script() -> Path:
     return installed if installed.is_file() else beside / script
 
 
-def serve(host: str, port: int | None, *, open_browser: bool) -> None:
+def serve(
+    host: str, port: int | None, *, open_browser: bool, allowed_hosts: Sequence[str] = ()
+) -> None:
     """Hand this process to the dashboard until it is stopped."""
     _check_address(host, port)
     options: dict[str, object] = {
@@ -25,8 +31,29 @@ def serve(host: str, port: int | None, *, open_browser: bool) -> None:
         options["server.port"] = port
     if not open_browser:
         options["server.headless"] = "true"
-    sys.argv[1:] = [f"--{name}={value}" for name, value in options.items()]
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    flags += [f"--server.allowedHosts={name}" for name in host_names(host, allowed_hosts)]
+    flags += [f"--server.corsAllowedOrigins=http://{name}" for name in allowed_hosts]
+    sys.argv[1:] = flags
     runpy.run_path(str(_server_script()), run_name="__main__")
+
+
+def host_names(host: str, allowed_hosts: Sequence[str]) -> list[str]:
+    """The names by which a browser may reach a server that listens on `host`.
+
+    On loopback, a foreign name means that another site has pointed its own name at this machine.
+    On a network, we cannot know the machine's names unless the user gives them.
+    """
+    if not allowed_hosts and not _is_loopback(host):
+        return ["*"]
+    return list(dict.fromkeys([*_LOOPBACK_NAMES, host, *allowed_hosts]))
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def _check_address(host: str, port: int | None) -> None:

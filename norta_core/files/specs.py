@@ -66,7 +66,7 @@ def read_workspace(source: Source, limits: Limits) -> tuple[Workspace, list[str]
 
 
 def encode_link(workspace: Workspace) -> str:
-    """The text that follows ``?spec=`` in a share link. Raises `LimitError` if it is too long."""
+    """The text that follows ``#spec=`` in a share link. Raises `LimitError` if it is too long."""
     spec = workspace.spec
     lists = [v for m in spec.marginals for v in m.params.values() if isinstance(v, tuple)]
     if spec.d**2 + sum(map(len, lists)) <= _MOST_LINK_NUMBERS and _may_fit(spec.correlation, lists):
@@ -88,9 +88,9 @@ def _may_fit(correlation: Array, lists: list[tuple[float, ...]]) -> bool:
 
 
 def decode_link(link: str, *, limits: Limits = LIBRARY) -> Workspace:
-    """The workspace in a share link: the whole address, or what follows ``?spec=``."""
+    """The workspace in a share link: the whole address, or what follows ``#spec=``."""
     limits.check_bytes(len(link), "The link")
-    inside = re.search(rf"[?&]{LINK_PARAMETER}=([^&#]*)", link)
+    inside = re.search(rf"[?&#]{LINK_PARAMETER}=([^&#]*)", link)
     # Mail programs fold long lines, and sentences end in full stops.
     token = re.sub(r"\s", "", unquote(inside[1] if inside else link)).rstrip(".,)>=")
     version, _, packed = token.partition(".")

@@ -36,11 +36,9 @@ def launch(playwright):
 
 
 @contextmanager
-def serving(command=(sys.executable, "-m", "norta_core"), cwd=ROOT):
-    """The dashboard on a free local port, started as a user would start it."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+def serving(command=(sys.executable, "-m", "norta_core"), cwd=ROOT, port=None):
+    """The dashboard on a local port, by default a free one, started as a user would start it."""
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(
             [*command, "--port", str(port), "--no-browser"], cwd=cwd, stdout=log, stderr=log
@@ -51,10 +49,17 @@ def serving(command=(sys.executable, "-m", "norta_core"), cwd=ROOT):
             while not _listening(port):
                 assert process.poll() is None and time.monotonic() < deadline, read_log()
                 time.sleep(0.02)
-            yield SimpleNamespace(url=f"http://127.0.0.1:{port}", pid=process.pid, log=read_log)
+            url = f"http://127.0.0.1:{port}"
+            yield SimpleNamespace(url=url, port=port, pid=process.pid, log=read_log)
         finally:
             process.kill()
             process.wait()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def _listening(port):
@@ -83,10 +88,16 @@ class Dashboard:
 
     def open(self, path=""):
         """Load a URL, which starts a new session."""
+        self.page.goto("about:blank")  # A change of the hash alone would not load the page anew.
         self.page.goto(f"{self.url}/{path}")
         self.main.locator("h1").wait_for()
         self.settle()
         return self
+
+    def reload(self):
+        self.page.reload()
+        self.main.locator("h1").wait_for()
+        self.settle()
 
     def go(self, title):
         """Switch page in the sidebar, which keeps the session."""

@@ -25,7 +25,7 @@ def test_the_exact_model_reaches_the_download(app):
 
 def test_the_level_slider_redraws_both_boards(app):
     app.open_example("li-hammond")
-    app.go("Exact")
+    app.go("Beyond NORTA")
     app.main.get_by_text("The lowest level that is exact is 10.").wait_for()
     app.main.locator("[data-drawn]").nth(1).wait_for()
     assert app.main.get_by_text("of 1,728").count() == 2

@@ -15,7 +15,7 @@ def test_a_link_survives_page_switches_and_reloads(app):
     assert decode_link(app.page.url) == EXPECTED
     app.open(app.page.url.removeprefix(f"{app.url}/"))
     app.page.get_by_test_id("stSidebar").get_by_text("5 variables").wait_for()
-    assert "/diagnose?" in app.page.url and decode_link(app.page.url) == EXPECTED
+    assert "/diagnose#spec=" in app.page.url and decode_link(app.page.url) == EXPECTED
 
 
 def test_the_longest_link_opens(app):

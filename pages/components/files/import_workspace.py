@@ -1,19 +1,19 @@
 """Saving the whole working state as a file or a link, and opening one."""
 
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import urlsplit
 
 import pandas as pd
 import streamlit as st
 
 from norta_core.files import decode_link, matrix_csv
-from norta_core.files.specs import LINK_PARAMETER, LONGEST_LINK, read_workspace
+from norta_core.files.specs import LONGEST_LINK, read_workspace
 from norta_core.limits import DASHBOARD
 from norta_core.marginals.textbook import describe
 from norta_core.workspace import Workspace
 from pages.components.files.import_widgets import apply_button, show_notes
 from pages.components.sample.downloads import workspace_download
 from pages.components.session import jobs, state
-from pages.components.shell.links import current_link
+from pages.components.shell.links import current_link, share_address
 from pages.components.ui import style
 from pages.components.ui.charts import heat_map
 from pages.components.ui.widgets import chart
@@ -36,14 +36,14 @@ def save_workspace() -> None:
         )
     if (link := current_link()) is None:
         st.warning(
-            f"This spec is too long for a link, which holds {LONGEST_LINK:,} characters, so a "
-            "reload would lose it. Download the spec file to keep it or to share it."
+            f"This spec is too long for a link, which holds {LONGEST_LINK:,} characters. This "
+            "browser keeps it for 30 days. Download the spec file to keep it longer or to share it."
         )
         return
     st.markdown("**Share link.** The address bar follows your edits too, so a reload keeps them.")
-    here = st.context.url or ""
-    st.code(urljoin(here, f"specify?{LINK_PARAMETER}={link}"), language=None)
-    if urlsplit(here).hostname in ("127.0.0.1", "localhost"):
+    address = share_address(link)
+    st.code(address, language=None)
+    if urlsplit(address).hostname in ("127.0.0.1", "localhost"):
         st.caption("This address is your own computer. On another, paste the link under Open.")
 
 

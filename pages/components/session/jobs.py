@@ -1,7 +1,7 @@
 """Background work in a page: starting it, following it, and giving it up."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -9,9 +9,15 @@ from pages.components.session.scheduler import Job
 from pages.components.ui.text import show_error
 
 T = TypeVar("T")
+_SECONDS_BEFORE_SHOWING = 0.8  # Quicker work is drawn at once, with no sign of waiting.
 
 
-def _slots() -> dict[str, tuple[object, Job[Any]]]:
+class _Slot(NamedTuple):
+    key: object
+    job: Job[Any]
+
+
+def _slots() -> dict[str, _Slot]:
     return st.session_state.setdefault("jobs", {})
 
 
@@ -20,17 +26,18 @@ def start(slot: str, key: object, steps: Callable[[], Iterable[T]]) -> Job[T]:
 
     `steps` runs on another thread, so it must not touch Streamlit or the session state.
     """
-    if slot not in _slots() or _slots()[slot][0] != key:
+    if slot not in _slots() or _slots()[slot].key != key:
         forget(slot)
-        _slots()[slot] = key, Job(steps)
-    job = _slots()[slot][1]
+        _slots()[slot] = _Slot(key, Job(steps))
+    job = _slots()[slot].job
     job.watch()
     return job
 
 
 def forget(slot: str) -> None:
+    """Stop the job in `slot`, and drop its result."""
     if slot in _slots():
-        _slots().pop(slot)[1].stop()
+        _slots().pop(slot).job.stop()
 
 
 def follow(
@@ -74,7 +81,7 @@ def outcome(
     """The last value of the job in `slot`, or None after showing `waiting`, an error or `again`."""
     # One container either way, so that what follows keeps its place on the page.
     with st.container():
-        if not job.wait(0.8):
+        if not job.wait(_SECONDS_BEFORE_SHOWING):
             follow(job, waiting, was_running=True)
         elif job.error:
             show_error(job.error)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -23,6 +23,12 @@ class _History:
     future: list[Workspace] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class _Remembered:
+    key: object
+    value: Any
+
+
 def _history() -> _History:
     if "history" not in st.session_state:
         st.session_state["history"] = _History(Workspace(example("project-cost")))
@@ -37,10 +43,20 @@ def spec() -> Spec:
     return workspace().spec
 
 
-def set_workspace(new: Workspace) -> None:
-    """Make `new` current, as one step that Undo takes back."""
+def _check_usable(new: Workspace) -> None:
     DASHBOARD.check_variables(new.spec.d)
     new.spec.matcher  # noqa: B018 - A marginal that cannot be matched is refused here.
+
+
+def start_from(first: Workspace) -> None:
+    """Begin the session with work that the user brought, so that Undo leads no further back."""
+    _check_usable(first)
+    st.session_state["history"] = _History(first)
+
+
+def set_workspace(new: Workspace) -> None:
+    """Make `new` current, as one step that Undo takes back."""
+    _check_usable(new)
     history = _history()
     if new != history.present:
         history.past.append(history.present)
@@ -82,6 +98,6 @@ def redo() -> None:
 def remember(slot: str, key: object, compute: Callable[[], T]) -> T:
     """`compute()`, kept until `key` changes. One value a slot, so a user's memory stays bounded."""
     kept = st.session_state.setdefault("remembered", {})
-    if slot not in kept or kept[slot][0] != key:
-        kept[slot] = key, compute()
-    return kept[slot][1]
+    if slot not in kept or kept[slot].key != key:
+        kept[slot] = _Remembered(key, compute())
+    return kept[slot].value

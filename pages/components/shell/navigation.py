@@ -6,19 +6,26 @@ from norta_core.examples import EXAMPLES, example
 from norta_core.workspace import Workspace
 from pages.components.session import state
 
-PAGES = {
-    "start": "Start",
-    "lessons": "Lessons",
-    "specify": "Specify",
-    "diagnose": "Diagnose",
-    "repair": "Repair",
-    "exact": "Exact",
-    "sample": "Sample",
-    "files": "Import and save",
-    "elliptope": "Elliptope",
-    "dimension": "Dimension",
-    "random_matrices": "Random matrices",
+SECTIONS = {
+    "Learn": {
+        "start": "Start",
+        "lessons": "Lessons",
+    },
+    "Your model": {
+        "specify": "Specify",
+        "diagnose": "Diagnose",
+        "repair": "Repair",
+        "exact": "Beyond NORTA",
+        "sample": "Sample",
+        "files": "Import and save",
+    },
+    "Explore": {
+        "elliptope": "Elliptope",
+        "dimension": "Dimension",
+        "random_matrices": "Random matrices",
+    },
 }
+PAGES = {name: title for section in SECTIONS.values() for name, title in section.items()}
 
 
 def path(name: str) -> str:
@@ -26,13 +33,21 @@ def path(name: str) -> str:
 
 
 def route() -> st.Page:
+    """Draw the sidebar's list of pages, and return the one asked for."""
     # Streamlit serves the default page at / alone, so /start is a hidden page that leads there.
     start = st.Page(path("start"), title=PAGES["start"], url_path="home", default=True)
     alias = st.Page(
         lambda: st.switch_page(start), title=start.title, url_path="start", visibility="hidden"
     )
-    others = [st.Page(path(name), title=PAGES[name], url_path=name) for name in list(PAGES)[1:]]
-    page = st.navigation([start, *others, alias], expanded=True)
+    sections: dict[str, list[st.Page]] = {}
+    for section, titles in SECTIONS.items():
+        sections[section] = []
+        for name, title in titles.items():
+            if name == "start":
+                sections[section] += [start, alias]
+            else:
+                sections[section].append(st.Page(path(name), title=title, url_path=name))
+    page = st.navigation(sections, expanded=True)
     st.session_state["routed"] = page.url_path
     return page
 

@@ -7,8 +7,7 @@ import threading
 import time
 from pathlib import Path
 
-from streamlit import net_util, runtime
-from streamlit.runtime.pages_manager import PagesManager
+from streamlit import runtime
 from streamlit.web import cli
 
 APP = Path(__file__).resolve().parents[3] / "app.py"
@@ -28,10 +27,11 @@ def _warm_up() -> None:
 
 if __name__ == "__main__":
     gc.disable()
-    # For a request from another site's page, Streamlit would ask an outside service who we are.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-    # Else a cold deep link skips app.py, and its imports collide with those of the warm-up.
-    PagesManager.uses_pages_directory = False
-    sys.setswitchinterval(0.001)  # Each message would else wait 5 ms behind every busy thread.
+    sys.path.insert(0, str(APP.parent))  # Installed, `pages` is inside another package.
+    from pages.components.shell import patches
+
+    patches.forbid_address_lookups()
+    patches.route_through_the_app()
+    sys.setswitchinterval(0.001)  # Each message would otherwise wait 5 ms behind every busy thread.
     threading.Thread(target=_warm_up, daemon=True).start()
     cli.main(["run", str(APP), *sys.argv[1:]], prog_name="streamlit")

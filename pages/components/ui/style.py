@@ -28,10 +28,10 @@ class VerdictStyle:
 
 
 VERDICTS = {
-    "exact": VerdictStyle(GREEN, "✓", "Exact", "NORTA hits the target."),
+    "exact": VerdictStyle(GREEN, "✓", "NORTA works", "It meets the target."),
     "defective": VerdictStyle(ORANGE, "◆", "Defective", "Possible, but not by NORTA."),
     "infeasible": VerdictStyle(RED, "✕", "Infeasible", "No distribution has this target."),
-    "undecided": VerdictStyle(GREY, "?", "Undecided", "NORTA fails; it may yet be possible."),
+    "undecided": VerdictStyle(GREY, "?", "Undecided", "NORTA fails; another way may exist."),
 }
 
 MEASURE_TITLES = {

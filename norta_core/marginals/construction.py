@@ -13,7 +13,7 @@ from norta_core._support.arguments import brief, one_of
 from norta_core.errors import NortaError
 from norta_core.marginals.catalogue import CATALOGUE, COUNT, NUMBERS, WHOLE, Rule
 from norta_core.marginals.distribution import Marginal
-from norta_core.marginals.laws import Law, classic_law, is_builtin, new_style_law, table_law
+from norta_core.marginals.laws.law import Law, classic_law, is_builtin, new_style_law, table_law
 
 _CLASSIC = (stats.rv_continuous, stats.rv_discrete)
 

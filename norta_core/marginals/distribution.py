@@ -11,10 +11,10 @@ from scipy.special import ndtri
 
 from norta_core._support.caching import cached_property
 from norta_core._support.matrices import Array
-from norta_core.marginals.interpolation import table_of
-from norta_core.marginals.laws import Law, quietly
-from norta_core.marginals.quantiles import LARGEST, continuous_quantile
-from norta_core.marginals.steps import Steps, discrete_quantile, steps_of
+from norta_core.marginals.laws.interpolation import table_of
+from norta_core.marginals.laws.law import Law, quietly
+from norta_core.marginals.laws.quantiles import LARGEST, continuous_quantile
+from norta_core.marginals.laws.steps import Steps, discrete_quantile, steps_of
 
 _TWENTIETHS = ndtri(np.arange(0.025, 1, 0.05))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from norta_core._support.matrices import Array
 from norta_core.marginals.distribution import Marginal
-from norta_core.marginals.laws import quietly
+from norta_core.marginals.laws.law import quietly
 
 
 def display_range(variable: Marginal) -> tuple[float, float]:

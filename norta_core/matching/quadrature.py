@@ -5,22 +5,12 @@ from functools import cache
 import numpy as np
 
 from norta_core._support.matrices import Array
+from norta_core._support.quadrature import gauss_nodes as gauss_nodes
+from norta_core._support.quadrature import normal_density as normal_density
 
 TERMS = 256
 _TABULATED = 13
 _ROOTS = np.sqrt(np.arange(TERMS + 1))
-_RULES = {order: np.polynomial.legendre.leggauss(order) for order in (12, 24)}
-
-
-def normal_density(z: Array) -> Array:
-    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-
-
-def gauss_nodes(edges: Array, order: int = 12) -> tuple[Array, Array]:
-    """Nodes and weights for ∫ f(z) dz over the panels between `edges`."""
-    nodes, weights = _RULES[order]
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
 
 def lattice_near(points: Array, spacing: float, cells: int) -> Array:

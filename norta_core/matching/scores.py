@@ -11,10 +11,10 @@ from norta_core._support.caching import cached_property
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals import Marginal, marginal
-from norta_core.marginals.laws import Law, quietly
-from norta_core.marginals.quantiles import continuous_quantile
-from norta_core.marginals.steps import Steps, steps_of
-from norta_core.matching.panels import approximate
+from norta_core.marginals.laws.law import Law, quietly
+from norta_core.marginals.laws.panels import approximate
+from norta_core.marginals.laws.quantiles import continuous_quantile
+from norta_core.marginals.laws.steps import Steps, steps_of
 from norta_core.matching.quadrature import (
     TERMS,
     gauss_nodes,

@@ -11,7 +11,7 @@ from scipy import stats
 from norta_core._support.matrices import Array
 from norta_core._support.silence import quietly as quietly
 from norta_core.errors import NortaError
-from norta_core.marginals.overrides import OVERRIDES
+from norta_core.marginals.laws.overrides import OVERRIDES
 
 Function: TypeAlias = Callable[[Any], Any]
 _CDF_BY_SUMMING = getattr(stats.rv_discrete, "_cdf", NotImplemented)

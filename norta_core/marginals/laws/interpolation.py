@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from norta_core._support.matrices import Array, Mask
-from norta_core.marginals.laws import Law
-from norta_core.marginals.quantiles import continuous_quantile
-from norta_core.marginals.steps import discrete_quantile, steps_of
+from norta_core.marginals.laws.law import Law
+from norta_core.marginals.laws.quantiles import continuous_quantile
+from norta_core.marginals.laws.steps import discrete_quantile, steps_of
 
 _REACH = 5  # Beyond it lie 6 draws in 10⁷, which take the exact function.
 _PROBABILITY_TOLERANCE = 2.5e-10  # Checked at midpoints; a margin of 4 keeps 1e-9 everywhere.

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
-from norta_core.marginals.laws import Function, Law, quietly
+from norta_core.marginals.laws.law import Function, Law, quietly
 
 FARTHEST_Z = 37.0  # Φ(−z) underflows a little beyond this.
 LARGEST = float(np.finfo(float).max)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from norta_core._support.matrices import Array
-from norta_core.marginals.quantiles import FARTHEST_Z
-from norta_core.matching.quadrature import normal_density
+from norta_core._support.quadrature import normal_density
+from norta_core.marginals.laws.quantiles import FARTHEST_Z
 
 _DEGREE = 16
 # These nodes include a panel's ends, so no jump of an increasing function can hide between them.

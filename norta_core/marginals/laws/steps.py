@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
-from norta_core.marginals.laws import Law, quietly
+from norta_core.marginals.laws.law import Law, quietly
 
 _WIDEST_WINDOW = 2**18
 _NEGLIGIBLE = 1e-22

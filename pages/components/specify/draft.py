@@ -2,82 +2,32 @@
 
 import copy
 import itertools
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
-from norta_core.files import parse_number
 from norta_core.limits import DASHBOARD
-from norta_core.marginals import Marginal
-from norta_core.marginals.catalogue import NUMBERS
-from norta_core.marginals.textbook import FORMS, from_textbook, to_textbook
-from norta_core.matching.matcher import naming
-from norta_core.spec import Spec, check_measurable, check_name
-from pages.components.ui.typed import as_text, parse_correlation, parse_list
+from norta_core.marginals.judgement import Judgement
+from norta_core.marginals.textbook import from_textbook
+from norta_core.spec import Spec, check_name
+from pages.components.specify.draft_variable import DraftVariable
+from pages.components.ui.typed import parse_correlation
 
-_serial = itertools.count()
+_revisions = itertools.count()
 
 
-@dataclass
-class DraftVariable:
-    name: str
-    family: str
-    marginal: Marginal  # The last one that the fields gave.
-    problem: str | None = None
-    # The fields of each family tried, so that switching back loses nothing.
-    typed: dict[str, list[str]] = field(default_factory=dict)
-    tried: dict[str, Marginal] = field(default_factory=dict)
-    uid: int = field(default_factory=lambda: next(_serial))
-
-    @classmethod
-    def of(cls, name: str, marginal: Marginal) -> "DraftVariable":
-        return cls(name, str(marginal.family), marginal, tried={str(marginal.family): marginal})
-
-    def copy(self, **changes: Any) -> "DraftVariable":
-        typed = {family: list(texts) for family, texts in self.typed.items()}
-        return replace(self, typed=typed, tried=dict(self.tried), **changes)
-
-    @property
-    def texts(self) -> list[str]:
-        if self.family not in self.typed:
-            known = self.tried.get(self.family)
-            values = to_textbook(known) if known else [f.default for f in FORMS[self.family].fields]
-            self.typed[self.family] = list(map(as_text, values))
-        return self.typed[self.family]
-
-    def set_family(self, family: str) -> None:
-        self.family = family
-        if family in self.tried:  # Reading its fields again could round the parameters.
-            self.marginal, self.problem = self.tried[family], None
-        else:
-            self._read_fields()
-
-    def set_field(self, position: int, text: str) -> None:
-        self.texts[position] = text
-        self.tried.pop(self.family, None)
-        self._read_fields()
-
-    def _read_fields(self) -> None:
-        values: list[object] = []
-        try:
-            for entry, text in zip(FORMS[self.family].fields, self.texts, strict=True):
-                with naming(entry.label):
-                    values.append(parse_list(text) if entry.rule is NUMBERS else parse_number(text))
-            marginal = from_textbook(self.family, values)
-            check_measurable(marginal, "spearman")
-        except NortaError as error:
-            self.problem = str(error)
-        else:
-            self.marginal = self.tried[self.family] = marginal
-            self.problem = None
+def blank_spec(measure: str) -> Spec:
+    """What *New* starts from: two independent standard normals."""
+    return Spec([from_textbook("norm", [0, 1])] * 2, np.eye(2), measure)
 
 
 class Draft:
     def __init__(self, spec: Spec) -> None:
-        self.variables = list(map(DraftVariable.of, spec.names, spec.marginals))
+        self.variables = list(
+            map(DraftVariable, spec.names, spec.marginals, spec.groups, spec.judgements)
+        )
         self.matrix: Array = spec.correlation.copy()
         self.measure = spec.measure
         # Cells that could not be read, by their variables' ids: what was typed, and why not.
@@ -86,7 +36,7 @@ class Draft:
         self.cell_problems: list[str] = []
         self.earlier: list[Draft] = []  # The steps since it was last valid, for Undo.
         self.selected = 0
-        self.revision = next(_serial)  # Widgets are made anew when it changes.
+        self.revision = next(_revisions)  # Widgets are made anew when it changes.
         self.accept(spec)
 
     def accept(self, spec: Spec) -> None:
@@ -98,7 +48,7 @@ class Draft:
         kept = copy.copy(self)
         kept.variables = [variable.copy() for variable in self.variables]
         kept.matrix, kept.bad_cells = self.matrix.copy(), dict(self.bad_cells)
-        kept.revision, kept.earlier = next(_serial), []
+        kept.revision, kept.earlier = next(_revisions), []
         return kept
 
     @property
@@ -108,6 +58,10 @@ class Draft:
     @property
     def names(self) -> list[str]:
         return [variable.name.strip() or "(no name)" for variable in self.variables]
+
+    @property
+    def groups(self) -> list[str | None]:
+        return [variable.group for variable in self.variables]
 
     def positions(self) -> dict[int, int]:
         return {variable.uid: i for i, variable in enumerate(self.variables)}
@@ -120,7 +74,7 @@ class Draft:
     def add(self) -> None:
         DASHBOARD.check_variables(len(self.variables) + 1)
         name = self._free_name("x", len(self.variables) + 1)
-        self.variables.append(DraftVariable.of(name, from_textbook("norm", [0, 1])))
+        self.variables.append(DraftVariable(name, from_textbook("norm", [0, 1])))
         self.matrix = np.pad(self.matrix, (0, 1))
         self.matrix[-1, -1] = 1
         self.selected = len(self.variables) - 1
@@ -129,7 +83,7 @@ class Draft:
         """A copy with the same correlations to the others, and 0 with its original."""
         DASHBOARD.check_variables(len(self.variables) + 1)
         original = self.variables[i]
-        twin = original.copy(name=self._free_name(f"{original.name} ", 2), uid=next(_serial))
+        twin = original.duplicate(self._free_name(f"{original.name} ", 2))
         order = np.insert(np.arange(len(self.variables)), i, i)
         self.variables.insert(i + 1, twin)
         self.matrix = self.matrix[np.ix_(order, order)]
@@ -142,12 +96,43 @@ class Draft:
         self.bad_cells = {cell: why for cell, why in self.bad_cells.items() if gone not in cell}
         self.selected = min(i, len(self.variables) - 1)
 
-    def set_marginal(self, i: int, marginal: Marginal) -> None:
-        variable, family = self.variables[i], str(marginal.family)
-        variable.tried[family] = marginal
-        variable.typed.pop(family, None)
-        variable.set_family(family)
-        self.revision = next(_serial)
+    def reorder(self, order: Sequence[int]) -> None:
+        """Put the variables now at the positions `order` in that order, with their correlations."""
+        self.variables = [self.variables[i] for i in order]
+        self.matrix = self.matrix[np.ix_(order, order)]
+        self.selected = order.index(self.selected)
+
+    def move(self, i: int, to: int) -> None:
+        order = [k for k in range(len(self.variables)) if k != i]
+        order.insert(max(to, 0), i)
+        self.reorder(order)
+
+    def gather_groups(self) -> None:
+        """Bring each group's variables together, where its first one stands."""
+        first: dict[str, int] = {}
+        places = [
+            i if variable.group is None else first.setdefault(variable.group, i)
+            for i, variable in enumerate(self.variables)
+        ]
+        self.reorder(sorted(range(len(places)), key=places.__getitem__))
+
+    def rename_group(self, old: str, new: str) -> None:
+        for variable in self.variables:
+            if variable.group == old:
+                variable.set_group(new)
+
+    def set_judgement(self, i: int, judgement: Judgement) -> None:
+        self.variables[i].set_judgement(judgement)
+        self.revision = next(_revisions)
+
+    def set_family(self, i: int, family: str) -> None:
+        self.variables[i].set_family(family)
+        self.revision = next(_revisions)
+
+    def uncorrelate(self, i: int) -> None:
+        """Set all the correlations of variable `i` to 0, as a constant needs."""
+        self.matrix[i, :] = self.matrix[:, i] = 0
+        self.matrix[i, i] = 1
 
     def set_cell(self, i: int, j: int, text: str) -> None:
         """Type into (i, j), and so into (j, i)."""
@@ -173,6 +158,9 @@ class Draft:
 
     def fill(self, matrix: Array) -> None:
         self.matrix, self.bad_cells = matrix, {}
+        for i, variable in enumerate(self.variables):
+            if variable.marginal.family == "constant":
+                self.uncorrelate(i)
 
     def cell_texts(self) -> list[list[str]]:
         texts = [[f"{value + 0:.10g}" for value in row] for row in self.matrix.tolist()]
@@ -199,6 +187,8 @@ class Draft:
                 correlation=self.matrix,
                 measure=self.measure,
                 names=[check_name(variable.name) for variable in self.variables],
+                groups=self.groups,
+                judgements=[variable.judgement for variable in self.variables],
             )
             spec.matcher  # noqa: B018 - A marginal that cannot be matched is refused here.
         except NortaError as error:
@@ -206,7 +196,8 @@ class Draft:
         return None if self.problems else spec
 
     def _cell(self, i: int, j: int) -> tuple[int, int]:
-        return self.variables[min(i, j)].uid, self.variables[max(i, j)].uid
+        first, second = sorted([self.variables[i].uid, self.variables[j].uid])
+        return first, second
 
     def _free_name(self, stem: str, first: int) -> str:
         taken = set(self.names)

@@ -13,7 +13,8 @@ from norta_core.marginals.preview import preview
 from norta_core.marginals.textbook import FORMS, describe, python_call
 from pages.components.session import state
 from pages.components.specify import editing
-from pages.components.specify.draft import Draft, DraftVariable
+from pages.components.specify.draft import Draft
+from pages.components.specify.draft_variable import DraftVariable
 from pages.components.specify.judgement import judgement_form
 from pages.components.ui.marginal_figures import density
 from pages.components.ui.text import markdown_text, show_error
@@ -64,14 +65,15 @@ def variable_list(draft: Draft) -> None:
             disabled=len(draft.variables) == 1,
         )
         if st.button("From judgement", help="Set this marginal from percentiles or a range."):
-            _judge(draft.selected)
+            _judge(draft.selected, uuid4().hex)
 
 
 @st.dialog("A marginal from judgement", width="medium")
-def _judge(i: int) -> None:
+def _judge(i: int, opening: str) -> None:
+    """Each `opening` has fields of its own, so none shows what was typed for another variable."""
     st.caption(markdown_text(f"For {editing.draft().names[i]}."))
-    if accepted := judgement_form("judgement"):
-        editing.edit(lambda draft: draft.set_marginal(i, accepted))
+    if accepted := judgement_form(f"judgement-{opening}", editing.draft().variables[i]):
+        editing.edit(lambda draft: draft.set_judgement(i, accepted))
         st.rerun()
 
 
@@ -109,7 +111,7 @@ def variable_form(draft: Draft) -> None:
         list(CATALOGUE).index(variable.family),
         format_func=lambda choice: CATALOGUE[choice].title,
         key=key,
-        on_change=editing.on_widget(key, lambda _, choice: variable.set_family(choice)),
+        on_change=editing.on_widget(key, lambda d, choice: d.set_family(d.selected, choice)),
     )
     _parameters(variable, prefix)
     with st.container():
@@ -126,8 +128,7 @@ def variable_form(draft: Draft) -> None:
 
 def _parameters(variable: DraftVariable, prefix: str) -> None:
     fields = FORMS[variable.family].fields
-    known = variable.tried.get(variable.family)
-    count = max(map(np.size, known.params.values()), default=0) if known else 0
+    count = variable.longest_list
     if count > _LONGEST_TYPED_LIST:
         st.caption(f"{count:,} numbers, too many to edit here. Import other data to replace them.")
         return

@@ -75,13 +75,30 @@ def test_locks_follow_a_renamed_and_moved_variable(draft):
     assert moved.rules == (PairRule(0, 2, locked=True),)
 
 
-@given(st.lists(st.tuples(st.sampled_from(["add", "duplicate", "remove"]), st.integers(0, 20))))
+def test_groups_are_gathered_with_their_correlations_and_mistyped_cells(draft):
+    for i in (0, 3):
+        draft.variables[i].set_group(" People ")
+    draft.set_cell(1, 3, "high")
+    draft.gather_groups()
+    assert draft.names == ["Labour", "Delays", "Materials", "Equipment"]
+    assert draft.cell_texts()[1][2] == "high"
+    draft.set_cell(1, 2, "0.1")
+    draft.rename_group("People", "Crew")
+    spec = draft.to_spec()
+    assert spec.groups == ("Crew", "Crew", None, None) and spec.correlation[0, 1] == 0.6
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(["add", "duplicate", "remove", "move"]), st.integers(0, 20)))
+)
 def test_no_sequence_of_changes_disturbs_the_other_correlations(changes):
     original = example("project-cost")
     draft = Draft(original)
     for change, k in changes:
         if change == "add" or len(draft.variables) == 1:
             draft.add()
+        elif change == "move":
+            draft.move(k % len(draft.variables), k // 5)
         else:
             getattr(draft, change)(k % len(draft.variables))
     old, new = (list(side) for side in (draft.moved().keys(), draft.moved().values()))

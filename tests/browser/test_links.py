@@ -47,15 +47,3 @@ def test_a_damaged_link_gets_a_message_and_the_usual_spec(app):
     app.page.get_by_test_id("stSidebar").get_by_text("4 variables").wait_for()
     app.click("Dismiss")
     assert app.main.get_by_text("damaged or cut short").count() == 0
-
-
-def test_three_percentiles_become_a_marginal(app):
-    app.open("specify")
-    app.click("From judgement")
-    app.type("P90", "90")
-    app.page.get_by_text("must be above P50").wait_for()
-    app.type("P90", "170,5")
-    app.page.get_by_text("Met exactly").wait_for()
-    app.click("Use this marginal")
-    variable = decode_link(app.page.url).spec.marginals[0]
-    assert variable.ppf([0.1, 0.5, 0.9]).round(3).tolist() == [80, 100, 170.5]

@@ -140,15 +140,6 @@ def test_variables_come_and_go_without_losing_correlations(app):
     assert [app.cell(row, 0) for row in range(5)] == ["1", "0.5", "0.3", "0.6", "0"]
 
 
-def test_a_marginal_from_judgement_reaches_the_form(app):
-    app.open("specify")
-    app.click("From judgement")
-    app.choose("What you know", "Mean and sd")
-    app.choose("Family to fit", "Gamma")
-    app.click("Use this marginal")
-    expect(app.page.get_by_label("Shape", exact=True)).to_have_value("16")
-
-
 def test_an_unattainable_target_is_clipped_only_when_asked(app):
     app.open_example("lognormals")
     app.go("Sample")

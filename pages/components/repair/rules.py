@@ -16,9 +16,9 @@ from norta_core.files.tables.numbers import parse_number
 from norta_core.spec import Spec
 from norta_core.workspace import DIRECTIONS, PairRule, Workspace
 from pages.components.session import state
-from pages.components.specify.draft import as_text
 from pages.components.ui.bound import bound
 from pages.components.ui.text import show_warning
+from pages.components.ui.typed import as_text
 from pages.components.ui.widgets import pick_variable
 
 Pair = tuple[int, int]

@@ -8,7 +8,7 @@ from norta_core.limits import DASHBOARD
 from norta_core.marginals import marginal
 from norta_core.random_matrices import entry_law, random_correlation
 from norta_core.random_matrices.laws import log10_cube_share, slice_share
-from norta_core.random_matrices.onion import onion_layers
+from norta_core.random_matrices.onion import onion_layers, squared_radius_law
 from norta_core.random_matrices.rejection import power_of_ten
 from norta_core.spec import Spec
 from pages.components.dimension.settings import choose_eta, choose_seed
@@ -67,14 +67,14 @@ def onion(d: int, eta: float, seed: int) -> None:
     def grow() -> None:
         st.session_state["onion layer"] = k + 1 if k < d else 2
 
-    layers = onion_layers(d, eta=eta, seed=seed)
+    layers = onion_layers(random_correlation(d, 1, eta=eta, seed=seed)[0])
     k = st.session_state["onion layer"] = min(st.session_state.get("onion layer", 3), d)
     layer = layers[k - 2]
     left, right = st.columns(2)
     with left:
         chart(figures.onion_figure(layer, d), "onion")
     with right:
-        chart(figures.radius_figure(layer), "radius")
+        chart(figures.radius_figure(layer, squared_radius_law(d, k, eta=eta)), "radius")
     st.markdown(
         f"The **onion method** adds one variable at a time and never goes back. Layer {k} of {d} "
         f"first draws how much of x{k}'s variance the earlier variables explain, "

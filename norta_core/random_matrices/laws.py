@@ -12,9 +12,9 @@ from norta_core._support.matrices import Array
 from norta_core.errors import LimitError, NortaError
 from norta_core.limits import LIBRARY
 
-LEAST_ETA = 0.001
-MOST_ETA = 1_000_000
-MOST_VALUES = 250_000_000
+MIN_ETA = 0.001
+MAX_ETA = 1_000_000
+MAX_VALUES = 250_000_000
 
 
 def number_between(value: Any, what: str, low: float, high: float) -> float:
@@ -24,7 +24,7 @@ def number_between(value: Any, what: str, low: float, high: float) -> float:
 
 
 def checked_eta(eta: float) -> float:
-    return number_between(eta, "η", LEAST_ETA, MOST_ETA)
+    return number_between(eta, "η", MIN_ETA, MAX_ETA)
 
 
 def checked_law(d: int, eta: float, *, least: int = 1) -> tuple[int, float]:
@@ -35,9 +35,9 @@ def checked_law(d: int, eta: float, *, least: int = 1) -> tuple[int, float]:
 
 def checked_size(d: int, size: int, *, least: int = 0) -> int:
     size = whole_number(size, "The number of matrices", least=least)
-    if size * d * d > MOST_VALUES:
+    if size * d * d > MAX_VALUES:
         raise LimitError(
-            f"The limit of {MOST_VALUES:,} values a call allows {MOST_VALUES // d**2:,} matrices "
+            f"The limit of {MAX_VALUES:,} values a call allows {MAX_VALUES // d**2:,} matrices "
             f"of dimension {d:,}, not {brief(size)}; draw them in batches."
         )
     return size
@@ -53,15 +53,61 @@ def row_shapes(d: int, eta: float) -> tuple[Array, Array]:
 
 
 def entry_law(d: int, *, eta: float = 1.0) -> Any:
-    """The law of every off-diagonal entry, as a frozen SciPy distribution on [−1, 1]."""
+    """The law of one off-diagonal entry of a random correlation matrix.
+
+    Parameters
+    ----------
+    d : int
+        The number of variables, at least 2.
+    eta : float, from 0.001 to 10⁶
+        As in `random_correlation`.
+
+    Returns
+    -------
+    frozen SciPy distribution
+        Beta(η − 1 + d/2, η − 1 + d/2), stretched to [−1, 1].
+
+    Raises
+    ------
+    NortaError
+        If `d` or `eta` is out of range.
+
+    Examples
+    --------
+    >>> float(entry_law(3).var())
+    0.25
+    """
     d, eta = checked_law(d, eta, least=2)
     shape = eta + (d - 2) / 2
     return stats.beta(shape, shape, loc=-1, scale=2)
 
 
 def mean_determinant(d: int, *, eta: float = 1.0) -> float:
-    """E[det R], a product because the diagonal entries of the Cholesky factor are independent."""
+    """The mean determinant of a random correlation matrix.
+
+    Parameters
+    ----------
+    d : int
+        The number of variables, at least 1.
+    eta : float, from 0.001 to 10⁶
+        As in `random_correlation`.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    NortaError
+        If `d` or `eta` is out of range.
+
+    Examples
+    --------
+    >>> round(mean_determinant(2), 4)
+    0.6667
+    """
     a, b = row_shapes(*checked_law(d, eta))
+    # det R is the product of the independent Lₖₖ², whose means are b / (a + b).
     return float(np.prod(b / (a + b)))
 
 
@@ -76,12 +122,12 @@ def log10_cube_share(d: int, *, eta: float = 1.0) -> float:
     return float(layers.sum() / math.log(10))
 
 
-def slice_outline(first: float, points: int = 121) -> Array:
-    """Shape (points, 2): the edge of the (r₁₃, r₂₃) that make a valid matrix with r₁₂ = `first`."""
+def slice_outline(r12: float, points: int = 121) -> Array:
+    """Shape (points, 2): the edge of the (r₁₃, r₂₃) that make a valid matrix with this r₁₂."""
     angles = np.linspace(0, 2 * np.pi, points)
-    return np.column_stack([np.cos(angles), np.cos(angles - math.acos(first))])
+    return np.column_stack([np.cos(angles), np.cos(angles - math.acos(r12))])
 
 
-def slice_share(first: float) -> float:
+def slice_share(r12: float) -> float:
     """The share of the square [−1, 1]² that lies inside `slice_outline`."""
-    return math.pi / 4 * math.sqrt(1 - first**2)
+    return math.pi / 4 * math.sqrt(1 - r12**2)

@@ -7,10 +7,15 @@ numbers the rows i = 1 … d − 1, with m = i. Here R = LLᵀ, so its row i is 
 import numpy as np
 from numpy.random import Generator
 
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Mask
 from norta_core.errors import NortaError
 from norta_core.random_matrices.factors import with_uniform_directions
 from norta_core.random_matrices.laws import row_shapes
+
+# The length of each chain: enough for the draws to pass the tests of the law up to d = 100.
+_BASE_STEPS = 40
+_RELAXATION_TIMES = 3
 
 
 def check_metropolis(eta: float) -> None:
@@ -29,18 +34,18 @@ def row_targets(d: int, eta: float) -> tuple[Array, Array]:
 
 def tuned_steps(d: int, eta: float) -> Array:
     """A step size σ for each row, from the usual scaling of a random walk: 2.38 / √information."""
-    free, power = row_targets(d, eta)
-    return 2.38 / np.sqrt(free * (power + 1))
+    off_diagonal, power = row_targets(d, eta)
+    return 2.38 / np.sqrt(off_diagonal * (power + 1))
 
 
 def accepts(proposed: Array, current: Array, power: Array, rng: Generator) -> Mask:
     """Line 11 of Algorithm 2, in logarithms so that large powers do not overflow."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        gain = power * np.log(proposed / current)
-    return (proposed > 0) & (gain > -rng.standard_exponential(proposed.shape))
+        log_ratio = power * np.log(proposed / current)
+    return (proposed > 0) & (log_ratio > -rng.standard_exponential(proposed.shape))
 
 
-def propose_diagonals(current: Array, free: Array, step: Array, rng: Generator) -> Array:
+def propose_diagonals(current: Array, off_diagonal: Array, step: Array, rng: Generator) -> Array:
     """The diagonal entry of (row + ε)/‖row + ε‖, equation 3, without forming the row.
 
     Only three things about ε matter: its part along the diagonal axis, its part along the rest of
@@ -49,8 +54,8 @@ def propose_diagonals(current: Array, free: Array, step: Array, rng: Generator) 
     noise = step * rng.standard_normal((2, *current.shape))
     diagonal = current + noise[0]
     rest = np.sqrt(1 - current**2) + noise[1]
-    left = 2 * step**2 * rng.standard_gamma((free - 1) / 2, current.shape)
-    return diagonal / np.sqrt(diagonal**2 + rest**2 + left)
+    remainder = 2 * step**2 * rng.standard_gamma((off_diagonal - 1) / 2, current.shape)
+    return diagonal / np.sqrt(diagonal**2 + rest**2 + remainder)
 
 
 def metropolis(d: int, size: int, eta: float, rng: Generator) -> Array:
@@ -59,12 +64,14 @@ def metropolis(d: int, size: int, eta: float, rng: Generator) -> Array:
     Proposal and target are unchanged by rotations about the diagonal axis. So a row that starts in
     a uniform direction stays in one, and only its diagonal entry needs to be followed.
     """
-    free, power = row_targets(d, eta)
+    off_diagonal, power = row_targets(d, eta)
     step = tuned_steps(d, eta)
-    current = np.tile(np.sqrt((power + 1) / (power + 1 + free)), (size, 1))
+    # Start each diagonal entry at its root mean square.
+    current = np.tile(np.sqrt((power + 1) / (power + 1 + off_diagonal)), (size, 1))
     # The slowest row forgets its start in a time proportional to this.
-    relaxation = np.max(free * power / (free + power), initial=0)
-    for _ in range(40 + int(3 * relaxation)):
-        proposed = propose_diagonals(current, free, step, rng)
+    relaxation = np.max(off_diagonal * power / (off_diagonal + power), initial=0)
+    for _ in range(_BASE_STEPS + int(_RELAXATION_TIMES * relaxation)):
+        checkpoint()
+        proposed = propose_diagonals(current, off_diagonal, step, rng)
         current = np.where(accepts(proposed, current, power, rng), proposed, current)
     return with_uniform_directions(current**2, rng)

@@ -1,70 +1,106 @@
-"""The onion method's extensions, and a view of one matrix's layers."""
+"""Ghosh and Henderson's onion method, which adds one variable at a time.
 
-from collections.abc import Callable
+Given the matrix so far, Σₖ₋₁ = LLᵀ, a new row q keeps it valid when q = Lw with ‖w‖ ≤ 1. The
+method draws the radius r = ‖w‖ and a uniform direction. Then (w, √(1 − r²)) is the next row of L.
+"""
+
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.random import Generator
 from scipy import stats
 
-from norta_core._support.arguments import Seed, brief, generator, whole_number
+from norta_core._support.arguments import Seed, brief, generator
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
-from norta_core.errors import LimitError, NortaError
-from norta_core.random_matrices import factors
-from norta_core.random_matrices.draw import batch_size, random_correlation
-from norta_core.random_matrices.laws import checked_law, checked_size, number_between, row_shapes
+from norta_core._support.wording import number
+from norta_core.errors import NortaError
+from norta_core.random_matrices.factors import batch_size, products, with_uniform_directions
+from norta_core.random_matrices.laws import checked_law, checked_size, row_shapes
 
 
-def random_covariance(
-    diagonal: ArrayLike,
-    size: int,
-    *,
-    density: Callable[[Array], ArrayLike] | None = None,
-    bound: float = 1.0,
-    eta: float = 1.0,
-    most_proposals: int = 1_000_000,
-    seed: Seed = None,
-) -> Array:
-    """Positive definite matrices with the given `diagonal`, of shape (size, d, d).
+def onion(d: int, size: int, eta: float, rng: Generator) -> Array:
+    """Cholesky factors of LKJ(η) matrices, for which r² has a Beta law in each layer."""
+    a, b = row_shapes(d, eta)
+    # Drawing 1 − r², which is Beta(b, a), keeps the digits of the small values at a small η.
+    return with_uniform_directions(rng.beta(b, a, (size, d - 1)), rng)
 
-    They are uniform, or have density proportional to det^(η − 1). A `density` multiplies that law,
-    by acceptance–rejection. It takes a stack of shape (n, d, d) and returns n values from 0 to
-    `bound`, and need not be normalised. A diagonal of ones gives correlation matrices.
+
+def random_onion(d: int, size: int, radius: Any, *, seed: Seed = None) -> Array:
+    """Random correlation matrices by the onion method, with any law for the radius.
+
+    A layer's radius r is the multiple correlation of its variable with the earlier ones: 0 leaves
+    it uncorrelated, and 1 makes the matrix singular. Only the Beta laws of `random_correlation`
+    are known to treat all variables alike; with another law, their order matters.
+
+    Parameters
+    ----------
+    d : int
+        The number of variables, from 1 to 2,000.
+    size : int
+        How many matrices to draw.
+    radius : distribution or callable
+        The law of r: a frozen SciPy distribution or a `Marginal`, with values from 0 to 1. Or a
+        function that takes the layer k = 2 … d and returns such a law.
+    seed : int, Generator or SeedSequence, optional
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    ndarray of shape (size, d, d)
+
+    Raises
+    ------
+    NortaError
+        If a law has values outside 0 to 1, since a radius above 1 gives no correlation matrix.
+    LimitError
+        Past 250 million values in one call.
+
+    References
+    ----------
+    Ghosh (2004), *Dependence in Stochastic Simulation Models*, end of section 3.3.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> matrices = random_onion(5, 100, stats.uniform(0, 0.5), seed=1)
+    >>> bool(abs(matrices[:, 0, 1:]).max() < 0.5)
+    True
     """
-    variances = _checked_diagonal(diagonal)
-    d, eta = checked_law(len(variances), eta)
+    d, _ = checked_law(d, 1.0)
     size = checked_size(d, size)
+    laws = [_radial_law(radius, k) for k in range(2, d + 1)]
     rng = generator(seed)
-    scale = np.outer(np.sqrt(variances), np.sqrt(variances))
-    np.fill_diagonal(scale, variances)
-
-    def propose(count: int) -> Array:
-        # Scaling is linear in the entries, so its Jacobian is constant and the law carries over.
-        stack = random_correlation(d, count, "onion", eta, rng)
-        return np.multiply(stack, scale, out=stack)
-
-    if density is None:
-        return propose(size)
-    if not callable(density):
-        raise NortaError(f"The density must be a function, not {brief(density)}.")
-    bound = number_between(bound, "The density's bound", 1e-300, 1e300)
-    most_proposals = whole_number(most_proposals, "`most_proposals`", least=1)
+    radii = np.empty((size, d - 1))
+    for layer, law in enumerate(laws):
+        checkpoint()
+        radii[:, layer] = np.clip(law.ppf(1 - rng.random(size)), 0, 1)
     matrices = np.empty((size, d, d))
-    filled = proposed = 0
-    while filled < size:
-        if proposed >= most_proposals:
-            raise LimitError(
-                f"Only {filled:,} of {size:,} matrices were accepted in {proposed:,} proposals; "
-                "tighten `bound` or raise `most_proposals`."
-            )
-        stack = propose(min(batch_size(d), max(size, 256), most_proposals - proposed))
-        heights = _checked_heights(density(stack.copy()), len(stack), bound)
-        kept = stack[bound * rng.random(len(stack)) < heights][: size - filled]
-        matrices[filled : filled + len(kept)] = kept
-        filled += len(kept)
-        proposed += len(stack)
+    for start in range(0, size, batch_size(d)):
+        checkpoint()
+        batch = slice(start, start + batch_size(d))
+        products(with_uniform_directions(1 - radii[batch] ** 2, rng), out=matrices[batch])
     return matrices
+
+
+def _radial_law(radius: Any, k: int) -> Any:
+    law = radius(k) if callable(radius) and not hasattr(radius, "ppf") else radius
+    try:
+        low, high = law.support()
+        law.ppf(0.5)
+    except (AttributeError, TypeError):
+        raise NortaError(
+            f"The radius must be a distribution, such as stats.beta(2, 3), not {brief(law)}."
+        ) from None
+    if not 0 <= low <= high <= 1:
+        raise NortaError(
+            f"The radius of layer {k} ranges from {number(low)} to {number(high)}. It must stay "
+            "within 0 to 1, or the result is no correlation matrix."
+        )
+    return law
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,53 +111,20 @@ class OnionLayer:
     """The k × k matrix so far."""
     squared_radius: float
     """How far the new row went from independence (0) towards a singular matrix (1)."""
-    shapes: tuple[float, float]
-    """The parameters of the Beta law of `squared_radius`."""
-
-    @property
-    def law(self) -> Any:
-        return stats.beta(*self.shapes)
 
 
-def onion_layers(d: int, *, eta: float = 1.0, seed: Seed = None) -> list[OnionLayer]:
-    """Layers k = 2 … d of the matrix that `random_correlation(d, 1, eta=eta, seed=seed)` draws."""
-    d, eta = checked_law(d, eta, least=2)
-    factor = factors.onion(d, 1, eta, generator(seed))
-    matrix, pivots = factors.products(factor)[0], factor[0].diagonal() ** 2
-    return [
-        OnionLayer(matrix[:k, :k], float(1 - pivots[k - 1]), (float(a), float(b)))
-        for k, (a, b) in enumerate(zip(*row_shapes(d, eta), strict=True), start=2)
-    ]
+def onion_layers(matrix: Array) -> list[OnionLayer]:
+    """Layers k = 2 … d of a correlation matrix."""
+    layers = []
+    for k in range(2, len(matrix) + 1):
+        earlier, row = matrix[: k - 1, : k - 1], matrix[k - 1, : k - 1]
+        # r² = qᵀΣ⁻¹q. Least squares also serves where Σ is singular to rounding.
+        squared_radius = row @ np.linalg.lstsq(earlier, row)[0]
+        layers.append(OnionLayer(matrix[:k, :k], float(np.clip(squared_radius, 0, 1))))
+    return layers
 
 
-def _checked_diagonal(diagonal: ArrayLike) -> Array:
-    variances = _numbers(diagonal)
-    if variances is None or variances.ndim != 1 or not variances.size:
-        raise NortaError(f"The diagonal must be a list of positive numbers, not {brief(diagonal)}.")
-    for i in np.flatnonzero(~(np.isfinite(variances) & (variances > 0)))[:1]:
-        raise NortaError(
-            f"Diagonal entry {i + 1} is {variances[i]:g}; each must be positive and finite."
-        )
-    return variances
-
-
-def _checked_heights(values: ArrayLike, count: int, bound: float) -> Array:
-    heights = _numbers(values)
-    if heights is None or heights.shape != (count,):
-        raise NortaError(
-            f"The density must return one number for each of {count:,} matrices, "
-            f"not {brief(values)}."
-        )
-    for height in heights[~((heights >= 0) & (heights <= bound * (1 + 1e-12)))][:1]:
-        raise NortaError(
-            f"The density returned {height:.6g}, outside 0 to its bound of {bound:g}, "
-            "so the draws would follow another law."
-        )
-    return heights
-
-
-def _numbers(values: ArrayLike) -> Array | None:
-    try:
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return None
+def squared_radius_law(d: int, k: int, *, eta: float = 1.0) -> Any:
+    """The Beta law of r² in layer k that gives LKJ(η) matrices of d variables."""
+    a, b = row_shapes(d, eta)
+    return stats.beta(float(a[k - 2]), float(b[k - 2]))

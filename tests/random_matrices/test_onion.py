@@ -1,63 +1,52 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from norta_core._support.matrices import from_upper, upper
-from norta_core.errors import LimitError, NortaError
-from norta_core.random_matrices import entry_law, random_correlation, random_covariance
-from norta_core.random_matrices.onion import onion_layers
+from norta_core._support.matrices import upper
+from norta_core.errors import NortaError
+from norta_core.random_matrices import entry_law, random_correlation
+from norta_core.random_matrices.onion import onion_layers, random_onion, squared_radius_law
 
 
-def test_a_given_diagonal_matches_rejection_from_its_box():
-    diagonal = np.array([4, 0.3, 9])
-    matrices = random_covariance(diagonal, 4000, seed=1)
-    assert np.all(np.einsum("nii->ni", matrices) == diagonal)
-    box = from_upper(np.random.default_rng(2).uniform(-6, 6, (200_000, 3)), 3, diagonal=0.0)
-    box += np.diag(diagonal)
-    box = box[np.linalg.eigvalsh(box)[:, 0] > 0]
-    assert stats.ks_2samp(upper(matrices), upper(box)).pvalue.min() > 1e-3
-    assert stats.ks_2samp(np.linalg.det(matrices), np.linalg.det(box)).pvalue > 1e-3
+def test_layers_have_the_corrected_beta_parameter():
+    laws = [squared_radius_law(5, k) for k in range(2, 6)]
+    assert [law.args for law in laws] == [(0.5, 2.5), (1, 2), (1.5, 1.5), (2, 1)]
+    matrices = random_correlation(5, 500, seed=6)
+    squares = np.array([[layer.squared_radius for layer in onion_layers(m)] for m in matrices])
+    assert 1 - squares == pytest.approx(np.linalg.cholesky(matrices).diagonal(0, 1, 2)[:, 1:] ** 2)
+    for column, law in zip(squares.T, laws, strict=True):
+        assert stats.kstest(column, law.cdf).pvalue > 1e-3
 
 
-def test_the_determinant_as_a_density_gives_lkj_2():
-    matrices = random_covariance([1, 1, 1, 1], 4000, density=np.linalg.det, seed=3)
-    assert stats.kstest(upper(matrices), entry_law(4, eta=2).cdf).pvalue.min() > 1e-3
+def test_any_radial_law_is_the_law_of_each_multiple_correlation():
+    law = stats.triang(0.3)
+    matrices = random_onion(4, 3000, law, seed=7)
+    for k in (2, 3, 4):
+        explained = 1 - 1 / np.linalg.inv(matrices[:, :k, :k])[:, -1, -1]
+        assert stats.kstest(np.sqrt(explained), law.cdf).pvalue > 1e-3
 
 
-def test_a_density_sees_the_scaled_matrices():
-    # The entry is uniform on (−2, 2), so weights 2 + x give a triangular law.
-    matrices = random_covariance([4, 1], 4000, density=lambda s: 2 + s[:, 0, 1], bound=4, seed=4)
-    assert stats.kstest(matrices[:, 0, 1], stats.triang(1, -2, 4).cdf).pvalue > 1e-3
+def test_a_law_for_each_layer_can_give_uniform_matrices():
+    # For three variables r has the density ∝ √(1 − r²) in layer 2, and ∝ r in layer 3.
+    half_circle = SimpleNamespace(
+        support=lambda: (0, 1), ppf=lambda q: np.sqrt(stats.beta(0.5, 1.5).ppf(q))
+    )
+    matrices = random_onion(3, 3000, {2: half_circle, 3: stats.powerlaw(2)}.get, seed=8)
+    assert stats.kstest(upper(matrices), entry_law(3).cdf).pvalue.min() > 1e-3
 
 
 @pytest.mark.parametrize(
-    ("diagonal", "options", "words"),
+    ("radius", "words"),
     [
-        ([1, 0], {}, "entry 2 is 0"),
-        ([1, np.inf], {}, "entry 2 is inf"),
-        ([], {}, "list of positive numbers"),
-        ("abc", {}, "list of positive numbers"),
-        ([1, 1], {"density": 3}, "must be a function"),
-        ([1, 1], {"density": lambda s: 1.0}, "one number for each"),
-        ([1, 1], {"density": lambda s: s[:, 0, 1]}, "returned -0"),
-        ([1, 1], {"density": lambda s: s[:, 0, 0] * np.nan}, "returned nan"),
-        ([1, 1], {"density": np.linalg.det, "bound": 0.5}, "bound of 0.5"),
+        (stats.expon(), "from 0 to ∞"),
+        (stats.uniform(-1, 2), "from −1 to 1"),
+        (0.5, "must be a distribution"),
+        (stats.beta, "must be a distribution"),
+        (lambda k: stats.uniform(0, k / 2), "layer 3"),
     ],
 )
-def test_refusals(diagonal, options, words):
+def test_a_radius_outside_the_unit_interval_is_refused(radius, words):
     with pytest.raises(NortaError, match=words):
-        random_covariance(diagonal, 10, seed=0, **options)
-
-
-def test_a_hopeless_density_is_given_up():
-    with pytest.raises(LimitError, match="0 of 5 matrices were accepted in 1,000 proposals"):
-        random_covariance([1, 1], 5, density=lambda s: np.zeros(len(s)), most_proposals=1000)
-
-
-def test_layers_rebuild_the_draw_with_the_corrected_beta_parameter():
-    layers = onion_layers(5, seed=6)
-    assert np.array_equal(layers[-1].matrix, random_correlation(5, 1, seed=6)[0])
-    assert [layer.shapes for layer in layers] == [(0.5, 2.5), (1, 2), (1.5, 1.5), (2, 1)]
-    for layer in layers:
-        before, q = layer.matrix[:-1, :-1], layer.matrix[-1, :-1]
-        assert layer.squared_radius == pytest.approx(q @ np.linalg.solve(before, q))
+        random_onion(3, 10, radius)

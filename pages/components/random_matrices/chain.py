@@ -131,6 +131,10 @@ def _table(run: Run) -> None:
     )
 
 
+def _step_label(step: float) -> str:
+    return f"{step:g} (published)" if step == PUBLISHED_STEP else f"{step:g}"
+
+
 def show_chain(d: int, eta: float, seed: int) -> None:
     check_metropolis(eta)
     pictures, finding = st.columns(2), st.container()
@@ -139,7 +143,7 @@ def show_chain(d: int, eta: float, seed: int) -> None:
         "Step size σ",
         STEPS,
         PUBLISHED_STEP,
-        format_func=lambda each: f"{each:g}" + " (published)" * (each == PUBLISHED_STEP),
+        format_func=_step_label,
         key="chain step",
         persist_state="session",
     )

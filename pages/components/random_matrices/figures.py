@@ -125,9 +125,9 @@ def onion_figure(layer: OnionLayer, d: int) -> go.Figure:
     return picture.add_shape(type="rect", line={"color": style.RED, "width": 3}, **box)
 
 
-def radius_figure(layer: OnionLayer) -> go.Figure:
+def radius_figure(layer: OnionLayer, beta: Any) -> go.Figure:
     x = np.linspace(0.004, 0.996, 200)
-    law = line("Beta({:g}, {:g})".format(*layer.shapes), x, layer.law.pdf(x), style.BLUE)
+    law = line("Beta({:g}, {:g})".format(*beta.args), x, beta.pdf(x), style.BLUE)
     law |= {"fill": "tozeroy", "fillcolor": style.faded(style.BLUE, 0.2)}
     return figure(
         [law, _dot("this draw", layer.squared_radius, 0) | {"cliponaxis": False}],

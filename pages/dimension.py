@@ -140,6 +140,7 @@ def repairs(settings: Settings) -> None:
         partial(settings.repairs, methods),
         partial(draw_repairs, settings, statistic),
         partial(offer_results, "repair-errors"),
+        shareable=settings.shareable,
     )
 
 
@@ -181,9 +182,17 @@ with st.expander("How it is computed"):
 with picture:
     if experiment == FAILURES:
         offer = partial(offer_results, "norta-failures")
-        live_study.show((FAILURES, settings), settings.failures, draw_failures, offer)
+        live_study.show(
+            (FAILURES, settings),
+            settings.failures,
+            draw_failures,
+            offer,
+            shareable=settings.shareable,
+        )
     elif experiment == RATIO:
         offer = partial(offer_results, "ratio-estimator")
-        live_study.show((RATIO, settings), settings.ratios, draw_ratios, offer)
+        live_study.show(
+            (RATIO, settings), settings.ratios, draw_ratios, offer, shareable=settings.shareable
+        )
     else:
         repairs(settings)

@@ -12,8 +12,9 @@ from norta_core.diagnosis import Verdict
 from norta_core.examples import example
 from norta_core.fitting import accuracy_caveat
 from norta_core.spec import Spec
+from norta_core.studies.elliptope.geometry import PAIRS, boundary_mesh
 from norta_core.studies.elliptope.slices import level_slice
-from norta_core.studies.elliptope.survey import PAIRS, Cloud, Trio, hardest_three, trio_of
+from norta_core.studies.elliptope.survey import Cloud, Survey, hardest_three, survey_of
 from norta_core.workspace import Workspace
 from pages.components.elliptope import point as elliptope_point
 from pages.components.elliptope.figures import elliptope_figure
@@ -67,9 +68,9 @@ def own_variables(spec: Spec) -> list[int]:
     return chosen
 
 
-def surveyed(subject: Spec) -> tuple[Trio, dict[str, Cloud]]:
-    trio = trio_of(subject)
-    return trio, {RANDOM: trio.random_cloud, GRID: trio.grid_cloud}
+def surveyed(subject: Spec) -> tuple[Survey, dict[str, Cloud]]:
+    survey = survey_of(subject)
+    return survey, {RANDOM: survey.random_cloud, GRID: survey.grid_cloud}
 
 
 def adopt(at_point: Spec, variables: list[int] | None) -> None:
@@ -110,14 +111,14 @@ at_point = state.remember(
 )
 with picture:
     marginals = subject.marginals, subject.measure
-    survey = jobs.result("survey", marginals, lambda: surveyed(subject), "Surveying the elliptope…")
+    found = jobs.result("survey", marginals, lambda: surveyed(subject), "Surveying the elliptope…")
 
-if survey:
-    trio, clouds = survey
+if found:
+    survey, clouds = found
     with controls:
         elliptope_point.sliders(labels)
         with st.container(key="point-verdict"):
-            elliptope_point.verdict_card(at_point)
+            elliptope_point.verdict_card(survey, at_point)
             lowest = decimals(at_point.matching.spectrum[0][0], 4)
             st.caption(f"At this point, the smallest eigenvalue of Λ_Z is {lowest}.")
         moved = not np.array_equal(point, target)
@@ -134,7 +135,7 @@ if survey:
     shares = st.container()
     st.subheader("Slices through the point", anchor=False)
     held = st.selectbox("Hold fixed", range(3), 2, labels.__getitem__, width=280)
-    cut = level_slice(trio, held, point[held])
+    cut = level_slice(survey, held, point[held])
     with picture:
         scene = st.container()
         left, right = st.columns(2, vertical_alignment="center")
@@ -144,7 +145,7 @@ if survey:
         right.caption("Drag to turn, scroll to zoom, click a dot to pick it.")
         with scene:
             drawn = elliptope_figure(
-                trio.body,
+                survey.induce(boundary_mesh()[0]),
                 clouds[kind],
                 pair_labels(subject, scene_text, 9),
                 point=point,
@@ -155,10 +156,10 @@ if survey:
             )
             scene3d(drawn, "elliptope", 480, on_click=elliptope_point.pick)
     with shares:
-        st.markdown(summary(trio, clouds[kind], kind))
+        st.markdown(summary(survey, clouds[kind], kind))
         if caveat := accuracy_caveat(at_point):
             show_warning(caveat)
-    slices(trio, cut, held, pair_labels(subject, chart_text, 14), point, landings)
+    slices(survey, cut, held, pair_labels(subject, chart_text, 14), point, landings)
     with st.expander("The point and its repairs in numbers"):
         numbers(at_point, labels, landings)
 with st.expander("The formulas, and what counts as proof"):

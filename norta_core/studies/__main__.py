@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from norta_core.studies.reproduction.sections import SECTIONS
 
-QUICK_SHRINK = 50
+QUICK_DIVISOR = 50
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m norta_core.studies", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all if none")
-    parser.add_argument("--quick", action="store_true", help=f"use 1/{QUICK_SHRINK} of the draws")
+    parser.add_argument("--quick", action="store_true", help=f"use 1/{QUICK_DIVISOR} of the draws")
     options = parser.parse_args(arguments)
     for name in options.sections:
         if name not in SECTIONS:
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for name in options.sections or SECTIONS:
         title, tables = SECTIONS[name]
         print(f"## {title}\n", flush=True)
-        for table in tables(QUICK_SHRINK if options.quick else 1):
+        for table in tables(QUICK_DIVISOR if options.quick else 1):
             print(f"{table}\n", flush=True)
 
 

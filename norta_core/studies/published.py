@@ -1,4 +1,4 @@
-"""Figures as Ghosh and Henderson printed them, to be shown beside ours and never in their place.
+"""Figures as the papers printed them, to be shown beside ours and never in their place.
 
 All are for uniform marginals and uniformly drawn targets.
 """
@@ -51,17 +51,29 @@ JUS_BOUND = 0.01808
 EIGEN_MEAN_BOUND = 0.01
 LAST_SDP_DIMENSION = 11
 
-# Thesis Table 3.1: the smallest chessboard level of each non-singular defective target on the
-# 0.1 grid. Its other 18 such rows are these with signs and order changed.
+
+class Table31Row(NamedTuple):
+    level: int
+    determinant: float
+    eigenvalue: float
+
+
+# Thesis Table 3.1: each non-singular defective target on the 0.1 grid, with the smallest level of
+# an exact chessboard. Its other 18 such rows are these with signs and order changed.
 GRID_DEFECTIVE = 31
 GRID_SINGULAR = 6
-CHESSBOARD_LEVELS = {
-    (-0.9, -0.6, 0.2): 18,
-    (-0.9, -0.5, 0.1): 11,
-    (-0.8, -0.8, 0.3): 12,
-    (-0.8, -0.5, -0.1): 11,
-    (-0.8, -0.4, -0.2): 10,
-    (-0.8, -0.3, -0.3): 10,
-    (-0.7, -0.7, 0.0): 12,
+TABLE_3_1 = {
+    (-0.9, -0.6, 0.2): Table31Row(18, 0.0060, 0.0034),
+    (-0.9, -0.5, 0.1): Table31Row(11, 0.0200, 0.0105),
+    (-0.8, -0.8, 0.3): Table31Row(12, 0.0140, 0.0087),
+    (-0.8, -0.5, -0.1): Table31Row(11, 0.0200, 0.0097),
+    (-0.8, -0.4, -0.2): Table31Row(10, 0.0320, 0.0151),
+    (-0.8, -0.3, -0.3): Table31Row(10, 0.0360, 0.0169),
+    (-0.7, -0.7, 0.0): Table31Row(12, 0.0200, 0.0101),
 }
 LI_HAMMOND = (-0.4, 0.2, 0.8)
+
+# Córdoba et al. (2018): the sizes of the experiments in their sections 4.2 and 5.
+ACCEPTANCE_DIMENSION = 1000
+TIMED_MATRICES = 5000
+TIMED_DIMENSIONS = range(10, 101, 10)

@@ -5,6 +5,7 @@ import pytest
 from norta_core.studies import published
 from norta_core.studies.__main__ import main
 from norta_core.studies.reproduction.sections import SECTIONS
+from norta_core.studies.reproduction.tables import grid_point
 
 PAGE = Path(__file__).parents[2] / "docs" / "reproduction.md"
 
@@ -26,8 +27,9 @@ def test_a_quick_run_prints_every_table_of_the_docs(capsys):
     figures = {row[0]: row[1:] for row in cells(printed)}
     assert figures["Defective matrices on the 0.1 grid"] == ["31", "31"]
     assert figures["Singular ones among them"] == ["6", "6"]
-    for target, level in published.CHESSBOARD_LEVELS.items():
-        assert figures[str(target)] == [str(level)] * 2
+    for target, row in published.TABLE_3_1.items():
+        theirs = [f"{row.determinant:.4f}", f"{row.eigenvalue:.4f}", str(row.level)]
+        assert figures[grid_point(target)][0::2] == figures[grid_point(target)][1::2] == theirs
 
 
 def test_the_docs_hold_what_the_command_prints(capsys):

@@ -4,22 +4,23 @@ from scipy import stats
 
 from norta_core.errors import NortaError
 from norta_core.random_matrices import SAMPLERS
-from norta_core.studies import finish
+from norta_core.studies import finish, progress
 from norta_core.studies.samplers import COMPARED, PUBLISHED_CHAIN, sampler_study
 
 
-def test_every_sampler_but_the_published_chain_shows_the_law():
+def test_every_sampler_but_the_published_chain_shows_the_law(monkeypatch):
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_RESULTS", 0)
     results = list(sampler_study(4, 1000, eta=2, seed=1))
     assert [len(result.rows) for result in results] == list(range(1, len(COMPARED) + 1))
     assert results[-1].progress == 1
     draws = {row.method: row.draws for row in results[-1].rows}
     law = stats.beta(3, 3, -1, 2)
     for method in SAMPLERS:
-        assert stats.kstest(draws[method].corners, law.cdf).pvalue.min() > 1e-3
+        assert stats.kstest(draws[method].first_entries, law.cdf).pvalue.min() > 1e-3
         assert draws[method].spectrum == pytest.approx(draws["onion"].spectrum, abs=0.06)
         assert draws[method].spectrum.sum() == pytest.approx(4)
         assert draws[method].effective == 1000
-    assert stats.kstest(draws[PUBLISHED_CHAIN].corners, law.cdf).pvalue.max() < 1e-6
+    assert stats.kstest(draws[PUBLISHED_CHAIN].first_entries, law.cdf).pvalue.max() < 1e-6
     assert draws[PUBLISHED_CHAIN].effective < 10
 
 
@@ -37,13 +38,13 @@ def test_a_sampler_that_does_not_apply_says_why_and_the_rest_draw(d, eta, refuse
             assert row.draws is None
             assert refused[row.method] in row.refusal
         else:
-            assert row.draws.corners.shape == (20, 1 if d == 2 else 3)
+            assert row.draws.first_entries.shape == (20, 1 if d == 2 else 3)
 
 
 def test_a_seed_repeats_the_draws_however_often_they_are_timed():
     first, second = (finish(sampler_study(3, 20, seed=3)).rows for _ in range(2))
     for one, other in zip(first, second, strict=True):
-        assert np.array_equal(one.draws.corners, other.draws.corners)
+        assert np.array_equal(one.draws.first_entries, other.draws.first_entries)
 
 
 def test_bad_input_is_refused_at_once():

@@ -1,21 +1,23 @@
 """How far each repair leaves the achieved correlations from the target, by dimension."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 from scipy import special
 
 from norta_core._support.arguments import Seed, brief, one_of
-from norta_core._support.matrices import from_upper, upper
+from norta_core._support.matrices import Array, from_upper, upper
 from norta_core.errors import NortaError
 from norta_core.random_matrices.laws import checked_eta
 from norta_core.repair import METHODS, repair_normal
-from norta_core.studies.dimension.trials import Trial, plan, random_targets
-from norta_core.studies.progress import StudyResult, Task, interleave
+from norta_core.studies.dimension.trials import Stream, Trial, plan
+from norta_core.studies.progress import StudyResult, Task, interleave, resumable
 
 
 @dataclass(frozen=True)
@@ -49,61 +51,123 @@ def repair_study(
     measure: str = "pearson",
     seed: Seed = None,
 ) -> Iterator[StudyResult[RepairRow]]:
-    """Repair every failure among LKJ(η) targets by each method, yielding partial results.
+    """How far each repair leaves the achieved correlations from a random target, by dimension.
 
-    `draws` is one number, or one for each dimension. With the same seed and draws these are the
-    targets of `failure_study`. A pair beyond its bounds is clipped, which counts as error. A
-    dimension without failures has no rows.
+    Every target on which NORTA fails is repaired by each method. A pair beyond its bounds is
+    clipped, which counts as error.
+
+    Parameters
+    ----------
+    dimensions : iterable of int
+        The numbers of variables, each from 2 to 200.
+    draws : int or iterable of int
+        How many random targets to try: one number, or one for each dimension.
+    methods : sequence of str, optional
+        Names from `norta_core.repair.METHODS`; all of them by default.
+    eta : float, from 0.001 to 10⁶
+        The law of the targets, as in `random_correlation`. At 1 they are uniform.
+    marginal : Marginal or SciPy distribution, optional
+        The distribution of every variable; uniform by default.
+    measure : {"pearson", "spearman", "rank_cdf", "kendall"}
+        The kind of correlation that the targets are.
+    seed : int, Generator or SeedSequence, optional
+        With the same seed and draws, every study sees the same targets.
+
+    Returns
+    -------
+    iterator of StudyResult
+        Partial results, ending with the whole. A row has `d`, `method`, `draws`, `repairs`,
+        `unconverged`, and the `mean_`, 95% `margin_` and `max_` of the errors `l1` (their sum) and
+        `linf` (their largest). A dimension without failures has no rows.
+
+    Raises
+    ------
+    NortaError
+        If an argument is invalid. This is raised by the call, before any result is asked for.
+
+    References
+    ----------
+    Ghosh (2004), *Dependence in Stochastic Simulation Models*, section 4.5.
+
+    Examples
+    --------
+    >>> from norta_core.studies import finish
+    >>> (row,) = finish(repair_study([10], 50, methods=["eigen"], seed=1)).rows
+    >>> row.mean_linf < 0.02
+    True
     """
     if isinstance(methods, str) or not isinstance(methods, Sequence) or not methods:
         raise NortaError(f"The methods must be a list of repair methods, not {brief(methods)}.")
     methods = list(dict.fromkeys(one_of(method, METHODS, "repair method") for method in methods))
-    work, eta, trial = plan(dimensions, draws, seed), checked_eta(eta), Trial(marginal, measure)
-    tasks = [_repair_failures(d, count, methods, eta, trial, rng) for d, count, rng in work]
-    return interleave(tasks, [count * d**2 for d, count, _ in work])
+    streams = plan(dimensions, draws, seed)
+    eta = checked_eta(eta)
+    trial = Trial(marginal, measure)
+    tasks = [_repair_failures(stream, methods, eta, trial) for stream in streams]
+    return interleave(tasks, [stream.cost for stream in streams])
 
 
 class _Tally:
-    """Running mean, spread and maximum of one method's (L1, L∞) errors, by Welford's update."""
+    """The running mean, spread and maximum of one kind of error, by Welford's update."""
 
     def __init__(self) -> None:
-        self.count = self.unconverged = 0
-        self.mean, self.squares, self.largest = np.zeros((3, 2))
+        self.count = 0
+        self.mean = self.squares = self.largest = 0.0
 
-    def add(self, l1: float, linf: float, converged: bool) -> None:
-        errors = np.array([l1, linf])
+    def add(self, error: float) -> None:
         self.count += 1
-        self.unconverged += not converged
-        step = errors - self.mean
-        self.mean += step / self.count
-        self.squares += step * (errors - self.mean)
-        self.largest = np.maximum(self.largest, errors)
+        deviation = error - self.mean
+        self.mean += deviation / self.count
+        self.squares += deviation * (error - self.mean)
+        self.largest = max(self.largest, error)
 
-    def row(self, d: int, method: str, draws: int) -> RepairRow:
-        n = self.count
-        scale = special.stdtrit(n - 1, 0.975) / math.sqrt(n * (n - 1)) if n > 1 else math.nan
-        figures = np.array([self.mean, scale * np.sqrt(self.squares), self.largest]).T
-        return RepairRow(d, method, draws, n, self.unconverged, *figures.ravel().tolist())
+    def summary(self) -> tuple[float, float, float]:
+        """The mean, half the width of Student's 95% interval for it, and the maximum."""
+        if self.count < 2:
+            return self.mean, math.nan, self.largest
+        standard_error = math.sqrt(self.squares / (self.count * (self.count - 1)))
+        margin = float(special.stdtrit(self.count - 1, 0.975)) * standard_error
+        return self.mean, margin, self.largest
+
+
+class _MethodErrors:
+    def __init__(self, method: str) -> None:
+        self.method = method
+        self.l1, self.linf = _Tally(), _Tally()
+        self.unconverged = 0
+
+    def add(self, errors: Array, converged: bool) -> None:
+        self.l1.add(float(errors.sum()))
+        self.linf.add(float(errors.max()))
+        if not converged:
+            self.unconverged += 1
+
+    def row(self, d: int, draws: int) -> RepairRow:
+        counts = draws, self.l1.count, self.unconverged
+        return RepairRow(d, self.method, *counts, *self.l1.summary(), *self.linf.summary())
 
 
 def _repair_failures(
-    d: int, draws: int, methods: Sequence[str], eta: float, trial: Trial, rng: Generator
+    stream: Stream, methods: Sequence[str], eta: float, trial: Trial
 ) -> Task[RepairRow]:
-    tallies = {method: _Tally() for method in methods}
+    d = stream.d
+    errors = {method: _MethodErrors(method) for method in methods}
     rows: dict[str, RepairRow] = {}
     drawn = 0
-    for targets in random_targets(d, draws, eta, rng):
+    for targets in stream.targets(eta):
         for index in np.flatnonzero(trial.fails(targets, d)).tolist():
             target = from_upper(targets[index], d)
             lambda_z = from_upper(trial.curve.invert(targets[index]), d)
-            for method, tally in tallies.items():
-                repair = repair_normal(lambda_z, target, trial.curve, method)
-                errors = np.abs(trial.curve.induce(upper(repair.matrix)) - targets[index])
-                tally.add(errors.sum(), errors.max(), repair.report.converged)
-                rows[method] = tally.row(d, method, drawn + index + 1)
-                # The share stands still until every method has had this target, which keeps
-                # the turn, so that partial results compare the methods on the same targets.
-                yield list(rows.values()), (drawn + index + (method == methods[-1])) / draws
+            number = drawn + index + 1
+            for method in methods:
+                work = partial(repair_normal, lambda_z, target, trial.curve, method)
+                repair = yield from resumable(work)
+                achieved = trial.curve.induce(upper(repair.matrix))
+                errors[method].add(np.abs(achieved - targets[index]), repair.report.converged)
+                rows[method] = errors[method].row(d, number)
+                # A target counts as done only after its last method. Until then this dimension
+                # keeps its turn, so partial results compare the methods on the same targets.
+                done = number if method == methods[-1] else number - 1
+                yield list(rows.values()), done / stream.draws
         drawn += len(targets)
-        rows = {method: tallies[method].row(d, method, drawn) for method in rows}
-        yield list(rows.values()), drawn / draws
+        rows = {method: errors[method].row(d, drawn) for method in rows}
+        yield list(rows.values()), drawn / stream.draws

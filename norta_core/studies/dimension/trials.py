@@ -2,44 +2,52 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
 from norta_core._support.arguments import Seed, brief, generator, whole_number
-from norta_core._support.matrices import ROUNDING, Array, Mask, upper
+from norta_core._support.matrices import Array, Mask, upper
 from norta_core.errors import LimitError, NortaError
 from norta_core.matching import pair_bounds, pair_curve
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE
 from norta_core.random_matrices import random_correlation
 from norta_core.random_matrices.definite import positive_definite
-from norta_core.random_matrices.draw import batch_size
+from norta_core.random_matrices.factors import batch_size
+from norta_core.studies.progress import uninterrupted
 
-MOST_DIMENSION = 200
-MOST_DRAWS = 100_000_000
+MAX_DIMENSION = 200
+MAX_DRAWS = 100_000_000
+MAX_BATCH = 2000  # Changing it changes seeded studies.
 Z_95 = float(stats.norm.ppf(0.975))
+# Arithmetic can take the eigenvalue 0 of a singular matrix this far from 0.
+SINGULAR_TOLERANCE = 1e-12
 
 
 class Trial:
     """NORTA with one marginal for every variable, tried on rows of upper-triangle entries."""
 
     def __init__(self, marginal: Any, measure: str) -> None:
-        marginal = stats.uniform() if marginal is None else marginal
-        self.bounds = pair_bounds(marginal, marginal, measure)
-        exact = pair_curve(marginal, marginal, measure)
+        self.marginal = stats.uniform() if marginal is None else marginal
+        self.measure = measure
+        self.bounds = pair_bounds(self.marginal, self.marginal, measure)
+        if self.bounds[0] == self.bounds[1]:
+            raise NortaError("A constant has no correlations to study; choose another marginal.")
+        exact = pair_curve(self.marginal, self.marginal, measure)
         self.curve = exact.tabulated()
         # A table's own error must not pass for a negative eigenvalue.
-        self.tolerance = ROUNDING if self.curve is exact else ACCURACY
+        self.tolerance = SINGULAR_TOLERANCE if self.curve is exact else ACCURACY
 
     def unattainable(self, targets: Array) -> Mask:
         """Which targets have a pair beyond its bounds, where no method can succeed."""
         low, high = self.bounds
-        return (targets.min(axis=1) < low - BOUND_TOLERANCE) | (
-            targets.max(axis=1) > high + BOUND_TOLERANCE
-        )
+        too_low = targets.min(axis=1) < low - BOUND_TOLERANCE
+        too_high = targets.max(axis=1) > high + BOUND_TOLERANCE
+        return too_low | too_high
 
     def fails(self, targets: Array, d: int) -> Mask:
         failed = self.unattainable(targets)
@@ -48,47 +56,81 @@ class Trial:
         return failed
 
 
-def plan(
-    dimensions: Iterable[int], draws: int | Iterable[int], seed: Seed
-) -> list[tuple[int, int, Generator]]:
-    """(d, draws, generator) for each dimension. A stream depends only on the seed and on d."""
+class Stream(NamedTuple):
+    """The random targets of one dimension. `rng` depends only on the study's seed and on d."""
+
+    d: int
+    draws: int
+    rng: Generator
+
+    @property
+    def cost(self) -> int:
+        """Its share of a study's progress bar."""
+        return self.draws * self.d**2
+
+    def batch_counts(self) -> Iterator[int]:
+        size = min(2 * batch_size(self.d), MAX_BATCH)
+        return (min(size, self.draws - start) for start in range(0, self.draws, size))
+
+    def targets(self, eta: float) -> Iterator[Array]:
+        """Batches of the onion method's matrices, as upper-triangle entries."""
+        for count in self.batch_counts():
+            draw = partial(random_correlation, self.d, count, "onion", eta, self.rng)
+            yield upper(uninterrupted(draw))
+
+
+def plan(dimensions: Iterable[int], draws: int | Iterable[int], seed: Seed) -> list[Stream]:
+    """A stream for each dimension, or an error that names the argument at fault."""
+    sizes = checked_dimensions(dimensions)
+    counts = _checked_draws(draws, len(sizes))
+    root = int(generator(seed).integers(2**63))
+    return [
+        Stream(d, count, np.random.default_rng([root, d]))
+        for d, count in zip(sizes, counts, strict=True)
+    ]
+
+
+def checked_dimensions(dimensions: Iterable[int]) -> list[int]:
     if not isinstance(dimensions, Iterable):
         raise NortaError(f"The dimensions must be a list of numbers, not {brief(dimensions)}.")
-    ds = [whole_number(d, "A dimension", least=2) for d in islice(dimensions, MOST_DIMENSION)]
-    if not ds:
+    # A longer list must repeat a dimension or pass the limit, so there is no need to read on.
+    sizes = [whole_number(d, "A dimension", least=2) for d in islice(dimensions, MAX_DIMENSION)]
+    if not sizes:
         raise NortaError("A study needs at least one dimension.")
-    if max(ds) > MOST_DIMENSION:
-        raise LimitError(f"Dimension {brief(max(ds))} is past the limit of {MOST_DIMENSION}.")
-    for d in ds:
-        if ds.count(d) > 1:
+    if max(sizes) > MAX_DIMENSION:
+        raise LimitError(f"Dimension {brief(max(sizes))} is past the limit of {MAX_DIMENSION}.")
+    for d in sizes:
+        if sizes.count(d) > 1:
             raise NortaError(f"Dimension {d} is listed twice.")
-    several = isinstance(draws, Iterable) and not isinstance(draws, str)
-    given = islice(draws, len(ds) + 1) if several else [draws] * len(ds)  # type: ignore[arg-type]
+    return sizes
+
+
+def _checked_draws(draws: int | Iterable[int], dimensions: int) -> list[int]:
+    if isinstance(draws, Iterable) and not isinstance(draws, str):
+        given = list(islice(draws, dimensions + 1))
+    else:
+        given = [draws] * dimensions
     counts = [whole_number(count, "The number of draws", least=1) for count in given]
-    if len(counts) != len(ds):
-        raise NortaError(f"Give one number of draws, or one for each of the {len(ds)} dimensions.")
-    if max(counts) > MOST_DRAWS:
-        raise LimitError(
-            f"{brief(max(counts))} draws is past the limit of {MOST_DRAWS:,} a dimension."
+    if len(counts) != dimensions:
+        raise NortaError(
+            f"Give one number of draws, or one for each of the {dimensions} dimensions."
         )
-    root = int(generator(seed).integers(2**63))
-    return [(d, n, np.random.default_rng([root, d])) for d, n in zip(ds, counts, strict=True)]
-
-
-def batch_counts(d: int, draws: int) -> Iterator[int]:
-    size = min(batch_size(d) * 2, 2000)
-    return (min(size, draws - start) for start in range(0, draws, size))
-
-
-def random_targets(d: int, draws: int, eta: float, rng: Generator) -> Iterator[Array]:
-    """Batches of the onion method's matrices, as upper-triangle entries."""
-    for count in batch_counts(d, draws):
-        yield upper(random_correlation(d, count, "onion", eta, rng))
+    if max(counts) > MAX_DRAWS:
+        raise LimitError(
+            f"{brief(max(counts))} draws is past the limit of {MAX_DRAWS:,} a dimension."
+        )
+    return counts
 
 
 def wilson_interval(share: float, size: float) -> tuple[float, float]:
-    """A 95% interval for a probability that stays sensible at 0 and 1."""
-    prior = Z_95**2 / size
-    centre = (share + prior / 2) / (1 + prior)
-    half = math.sqrt(prior * share * (1 - share) + prior**2 / 4) / (1 + prior)
-    return max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half))
+    """A 95% interval for a probability that stays sensible at 0 and 1.
+
+    Its ends are the two p with (share − p)² = z² p(1 − p) / size.
+    """
+    k = Z_95**2 / size
+    centre = (share + k / 2) / (1 + k)
+    half_width = math.sqrt(k * share * (1 - share) + k**2 / 4) / (1 + k)
+    # Rounding must not put an end on the wrong side of the estimate, or outside 0 to 1.
+    low = max(0.0, min(share, centre - half_width))
+    high = min(1.0, max(share, centre + half_width))
+    return low, high

@@ -7,13 +7,16 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core.matching.scores import Score, StepScore
 
 # The joint tables that the linear programs take on, and how many programs.
-MOST_CELLS = 512
-LEAST_PROBABILITY = 1e-4
-MOST_PROGRAMS = 120
+MAX_CELLS = 512
+MIN_PROBABILITY = 1e-4
+MAX_PROGRAMS = 120
+_SAME_DIRECTION = 1 - 1e-12  # Unit vectors with a larger product are equal up to rounding.
+_POINTS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,7 @@ class Polytope:
 
     @classmethod
     def hull(cls, points: Array) -> "Polytope":
+        # QJ shakes the points by a rounding error, so that coplanar ones are no trouble.
         facets = ConvexHull(points, qhull_options="QJ").equations
         return cls(facets[:, :3], -facets[:, 3])
 
@@ -39,8 +43,11 @@ class Polytope:
 
     def excess(self, points: Array) -> Array:
         """How far each of the points (n, 3) is beyond the faces; negative inside."""
-        blocks = np.array_split(points, len(points) // 256 + 1)
-        return np.concatenate([(b @ self.normals.T - self.limits).max(axis=1) for b in blocks])
+        excesses = []
+        for block in np.array_split(points, len(points) // _POINTS_AT_ONCE + 1):
+            checkpoint()
+            excesses.append((block @ self.normals.T - self.limits).max(axis=1))
+        return np.concatenate(excesses)
 
     def reach(self, start: Array, directions: Array) -> Array:
         """For each direction, the multiple of it that leads from `start` to the boundary."""
@@ -59,34 +66,57 @@ def table_polytopes(scores: Sequence[Score], known: Array) -> tuple[Polytope, Po
     """
     steps = [score for score in scores if isinstance(score, StepScore)]
     shape = [len(score.levels) for score in steps]
-    if len(steps) < 3 or np.prod(shape, dtype=float) > MOST_CELLS:
+    if len(steps) < 3 or np.prod(shape, dtype=float) > MAX_CELLS:
         return None
     masses = np.concatenate([score.steps.probabilities for score in steps])
-    if masses.min() < LEAST_PROBABILITY:
+    if masses.min() < MIN_PROBABILITY:
         return None
-    cells = np.indices(shape).reshape(3, -1)
-    margins = np.vstack([cells[k] == np.arange(shape[k])[:, None] for k in range(3)])
-    a, b, c = (score.levels[cell] for score, cell in zip(steps, cells, strict=True))
-    products = np.array([a * b, a * c, b * c])
+    table = JointTable([score.levels for score in steps], masses)
 
     points, limits = list(known), []
     normals: list[Array] = []
-    while len(normals) < MOST_PROGRAMS:
-        faces, solved = Polytope.hull(np.array(points)).normals, len(normals)
-        for normal in faces:
-            if len(normals) == MOST_PROGRAMS or any(normal @ old > 1 - 1e-12 for old in normals):
+    while len(normals) < MAX_PROGRAMS:
+        solved_before = len(normals)
+        for normal in Polytope.hull(np.array(points)).normals:
+            is_solved = any(normal @ old > _SAME_DIRECTION for old in normals)
+            if is_solved or len(normals) == MAX_PROGRAMS:
                 continue
-            gain = normal @ products
-            program = linprog(
-                -gain, A_eq=margins, b_eq=masses, options={"primal_feasibility_tolerance": 1e-10}
-            )
-            if not program.success:
+            farthest = table.farthest(normal)
+            if farthest is None:
                 return None
-            # Any multipliers give a true limit once their largest shortfall is added.
-            prices = -program.eqlin.marginals
+            point, limit = farthest
+            points.append(point)
             normals.append(normal)
-            limits.append(prices @ masses + np.max(gain - prices @ margins))
-            points.append(products @ program.x)
-        if len(normals) == solved:
+            limits.append(limit)
+        if len(normals) == solved_before:
             break
     return Polytope.hull(np.array(points)), Polytope(np.array(normals), np.array(limits))
+
+
+class JointTable:
+    """The joint distributions of three variables with these standardised values.
+
+    `masses` lists the first variable's probabilities, then the second's, then the third's.
+    """
+
+    def __init__(self, values: Sequence[Array], masses: Array) -> None:
+        shape = [len(each) for each in values]
+        cells = np.indices(shape).reshape(3, -1)
+        x, y, z = (each[cell] for each, cell in zip(values, cells, strict=True))
+        # For the cells' probabilities q, margins @ q = masses, and products @ q is the point.
+        self.margins = np.vstack([cells[k] == np.arange(shape[k])[:, None] for k in range(3)])
+        self.products = np.array([x * y, x * z, y * z])
+        self.masses = masses
+
+    def farthest(self, direction: Array) -> tuple[Array, float] | None:
+        """The feasible point farthest along `direction`, and a proved limit on that distance."""
+        checkpoint()
+        gain = direction @ self.products
+        options = {"primal_feasibility_tolerance": 1e-10}
+        program = linprog(-gain, A_eq=self.margins, b_eq=self.masses, options=options)
+        if not program.success:
+            return None
+        # Any multipliers give a true limit once their largest shortfall is added.
+        multipliers = -program.eqlin.marginals
+        shortfall = np.max(gain - multipliers @ self.margins)
+        return self.products @ program.x, float(multipliers @ self.masses + shortfall)

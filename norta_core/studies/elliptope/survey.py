@@ -1,58 +1,39 @@
-"""The elliptope, or all 3 × 3 correlation matrices, and the part of it that NORTA reaches.
-
-A point is (r₁₂, r₁₃, r₂₃), and functions take arrays (n, 3) of them.
-"""
+"""Which targets NORTA reaches for three marginals, and what is proved about the rest."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
 
 import numpy as np
 
-from norta_core._support.caching import cached_property
-from norta_core._support.matrices import Array, Indices, Mask, read_only, upper
+from norta_core._support.caching import bounded_cache, cached_property
+from norta_core._support.interruption import checkpoint
+from norta_core._support.matrices import Array, Mask, upper
 from norta_core.diagnosis import Verdict
 from norta_core.errors import NortaError
+from norta_core.limits import MEGABYTE
 from norta_core.marginals import Marginal
 from norta_core.matching import Matcher
-from norta_core.matching.curves import ACCURACY
+from norta_core.matching.curves import ACCURACY, PairCurve
 from norta_core.matching.scores import UNIFORM
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
 from norta_core.studies.dimension.trials import wilson_interval
+from norta_core.studies.elliptope.geometry import (
+    CORNERS,
+    PAIRS,
+    boundary_mesh,
+    distance_inside,
+    lowest_eigenvalue,
+)
 from norta_core.studies.elliptope.polytopes import Polytope, table_polytopes
 
-PAIRS = ((0, 1), (0, 2), (1, 2))
-CORNERS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
-SURVEY_DRAWS = 200_000
+RANDOM_TARGETS = 200_000
 # Enough points to show a region's shape, and few enough to see through.
-POINTS_KEPT = 2000
+SHELL_POINTS_KEPT = 2000
 INFEASIBLE_POINTS_KEPT = 500
-
-
-@cache
-def boundary_mesh(steps: int = 24) -> tuple[Array, Indices]:
-    """The singular matrices as a closed mesh: vertices (n, 3), and triangles (m, 3) facing out.
-
-    Three angles between unit vectors obey the triangle inequalities, so in the coordinates
-    arcsin r the elliptope is a tetrahedron. Each of its edges is cut into `steps`.
-    """
-    cells = [(i, j) for i in range(steps) for j in range(steps - i)]
-    flat = [[(i, j), (i + 1, j), (i, j + 1)] for i, j in cells]
-    flat += [[(i + 1, j), (i + 1, j + 1), (i, j + 1)] for i, j in cells if i + j < steps - 1]
-    shares = np.dstack([flat, steps - np.sum(flat, axis=2)])
-    faces = CORNERS[[[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]]
-    lattice = np.concatenate([shares @ face for face in faces]).reshape(-1, 3)
-    vertices, triangles = np.unique(lattice, axis=0, return_inverse=True)
-    return read_only(np.sin(np.pi / 2 * vertices / steps)), triangles.reshape(-1, 3)
-
-
-def lowest_eigenvalue(points: Array) -> Array:
-    """Each matrix's smallest eigenvalue, to 1e-7, from the trigonometric solution of the cubic."""
-    radius = np.sqrt(np.mean(points**2, axis=-1))
-    cosine = np.clip(np.prod(points, axis=-1) / np.maximum(radius, 1e-100) ** 3, -1, 1)
-    return 1 + 2 * radius * np.cos((np.arccos(cosine) + 2 * np.pi) / 3)
+_PAIRS_SEARCHED = 300  # By `hardest_three`.
+_EVERYTHING = Polytope.box(np.full(3, -2.0), np.full(3, 2.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,45 +51,25 @@ class Cloud:
         return share, *wilson_interval(share, total)
 
 
-class Trio:
-    """Three marginals and a measure: which targets NORTA reaches, and what is known of the rest.
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The regions of the elliptope for three marginals and a measure. It holds none of their data.
 
-    `outer` holds every feasible target. Every valid target within `inner` is feasible.
+    `bounds` is the box of the pairs' attainable ranges. `outer` holds every feasible target, and
+    every valid target within `inner` is feasible.
     """
 
-    def __init__(self, marginals: tuple[Marginal, ...], measure: str) -> None:
-        if len(marginals) != 3:
-            raise NortaError(f"The elliptope is drawn for 3 variables, not {len(marginals)}.")
-        matcher = Matcher(marginals, measure)
-        self.curves = [matcher.curve(i, j).tabulated() for i, j in PAIRS]
-        self.bounds = Polytope.box(*np.transpose([curve.bounds for curve in self.curves]))
-        self.inner: Polytope | None = None
-        self.outer = self.bounds
-        uniform = all(score is UNIFORM for score in matcher.scores)
-        if measure == "kendall":
-            if uniform:
-                # τ correlates the signs of differences, and three signs lie in this tetrahedron.
-                self.outer &= Polytope.hull(CORNERS)
-        elif uniform:
-            self.inner = Polytope.box(np.full(3, -2.0), np.full(3, 2.0))  # Spheres reach them all.
-        elif exact := table_polytopes(matcher.scores, self.induce(boundary_mesh(2)[0])):
-            self.inner = exact[0]
-            self.outer &= exact[1]
-        else:
-            # A mixture of NORTA models keeps the marginals and averages the correlations.
-            self.inner = Polytope.hull(self.induce(boundary_mesh(16)[0]))
+    curves: Sequence[PairCurve]
+    bounds: Polytope
+    inner: Polytope | None
+    outer: Polytope
 
     def induce(self, normal: Array) -> Array:
-        return np.stack([c.induce(normal[:, k]) for k, c in enumerate(self.curves)], axis=1)
+        return _induced(self.curves, normal)
 
     def invert(self, points: Array) -> Array:
         """The entries of each Λ_Z, with ±1 for a pair beyond its bounds."""
         return np.stack([c.invert(points[:, k]) for k, c in enumerate(self.curves)], axis=1)
-
-    @cached_property
-    def body(self) -> Array:
-        """`boundary_mesh`'s vertices, moved to the boundary of what NORTA reaches."""
-        return self.induce(boundary_mesh()[0])
 
     def reaches(self, points: Array) -> Mask:
         in_bounds = self.bounds.excess(points) <= ACCURACY
@@ -116,9 +77,8 @@ class Trio:
 
     def judge_failures(self, points: Array) -> dict[Verdict, Mask]:
         """Which of these targets, all missed by NORTA, have each of the three other verdicts."""
-        infeasible = (lowest_eigenvalue(points) < -ACCURACY) | (
-            self.outer.excess(points) > ACCURACY
-        )
+        invalid = lowest_eigenvalue(points) < -ACCURACY
+        infeasible = invalid | (self.outer.excess(points) > ACCURACY)
         defective = np.zeros_like(infeasible)
         if self.inner:
             defective[~infeasible] = self.inner.excess(points[~infeasible]) < -ACCURACY
@@ -128,13 +88,31 @@ class Trio:
             Verdict.INFEASIBLE: infeasible,
         }
 
+    def region_ends(self, start: Array, directions: Array) -> dict[Verdict, Array]:
+        """How far along each unit direction each region ends. The last end is the elliptope's."""
+        valid = distance_inside(lambda points: lowest_eigenvalue(points) >= 0, start, directions)
+        not_ruled_out = np.minimum(self.outer.reach(start, directions), valid)
+        reached = distance_inside(self.reaches, start, directions, not_ruled_out)
+        feasible = reached
+        if self.inner:
+            feasible = np.clip(self.inner.reach(start, directions), reached, not_ruled_out)
+        return {
+            Verdict.EXACT: reached,
+            Verdict.DEFECTIVE: feasible,
+            Verdict.UNDECIDED: not_ruled_out,
+            Verdict.INFEASIBLE: valid,
+        }
+
     @cached_property
     def random_cloud(self) -> Cloud:
         """Targets drawn uniformly from the elliptope, so that shares are shares of its volume."""
-        cloud = self._cloud(upper(random_correlation(3, SURVEY_DRAWS, seed=3)))
-        shell = cloud.counts[Verdict.DEFECTIVE] + cloud.counts[Verdict.UNDECIDED]
-        kept = {v: cloud.counts[v] * POINTS_KEPT // max(shell, 1) + 1 for v in cloud.points}
-        kept[Verdict.INFEASIBLE] = INFEASIBLE_POINTS_KEPT
+        cloud = self._cloud(upper(random_correlation(3, RANDOM_TARGETS, seed=3)))
+        shell = max(cloud.counts[Verdict.DEFECTIVE] + cloud.counts[Verdict.UNDECIDED], 1)
+        kept = {
+            Verdict.DEFECTIVE: SHELL_POINTS_KEPT * cloud.counts[Verdict.DEFECTIVE] // shell + 1,
+            Verdict.UNDECIDED: SHELL_POINTS_KEPT * cloud.counts[Verdict.UNDECIDED] // shell + 1,
+            Verdict.INFEASIBLE: INFEASIBLE_POINTS_KEPT,
+        }
         return Cloud(
             {verdict: cloud.points[verdict][:n].copy() for verdict, n in kept.items()},
             {verdict: cloud.eigenvalues[verdict][:n].copy() for verdict, n in kept.items()},
@@ -149,25 +127,51 @@ class Trio:
 
     def _cloud(self, targets: Array) -> Cloud:
         missed = targets[~self.reaches(targets)]
-        groups = {verdict: missed[mask] for verdict, mask in self.judge_failures(missed).items()}
-        return Cloud(
-            groups,
-            {verdict: lowest_eigenvalue(self.invert(group)) for verdict, group in groups.items()},
-            {Verdict.EXACT: len(targets) - len(missed)} | {v: len(g) for v, g in groups.items()},
-        )
+        points, eigenvalues = {}, {}
+        counts = {Verdict.EXACT: len(targets) - len(missed)}
+        for verdict, mask in self.judge_failures(missed).items():
+            points[verdict] = missed[mask]
+            eigenvalues[verdict] = lowest_eigenvalue(self.invert(missed[mask]))
+            counts[verdict] = int(mask.sum())
+        return Cloud(points, eigenvalues, counts)
 
 
-def trio_of(spec: Spec) -> Trio:
-    """The trio of a spec of three variables. Recent ones are kept, with their clouds."""
-    return _trio(spec.marginals, spec.measure)
+def survey_of(spec: Spec) -> Survey:
+    """The survey of a spec of three variables. Users share it unless a marginal holds data."""
+    if spec.d != 3:
+        raise NortaError(f"The elliptope is drawn for 3 variables, not {spec.d}.")
+    if all(variable.shareable for variable in spec.marginals):
+        return _shared_survey(spec.marginals, spec.measure)
+    return _survey(spec.marginals, spec.measure)
 
 
-_trio = lru_cache(maxsize=32)(Trio)
+def _survey(marginals: tuple[Marginal, ...], measure: str) -> Survey:
+    matcher = Matcher(marginals, measure)
+    curves = []
+    for i, j in PAIRS:
+        checkpoint()
+        curves.append(matcher.curve(i, j).tabulated())
+    bounds = Polytope.box(*np.transpose([curve.bounds for curve in curves]))
+    uniform = all(score is UNIFORM for score in matcher.scores)
+    if measure == "kendall":
+        # Without ties, τ correlates the signs of differences, and three signs fill a tetrahedron.
+        outer = bounds & Polytope.hull(CORNERS) if uniform else bounds
+        return Survey(curves, bounds, None, outer)
+    if uniform:
+        return Survey(curves, bounds, _EVERYTHING, bounds)  # Joe (1997) proved it.
+    if polytopes := table_polytopes(matcher.scores, _induced(curves, boundary_mesh(2)[0])):
+        inner, outer = polytopes
+        return Survey(curves, bounds, inner, bounds & outer)
+    # A mixture of NORTA models keeps the marginals and averages the correlations.
+    return Survey(curves, bounds, Polytope.hull(_induced(curves, boundary_mesh(16)[0])), bounds)
 
 
-def count_up_to_order(points: Array) -> int:
-    """How many different matrices there are if the order of the variables does not count."""
-    return len(np.unique(np.sort(points, axis=1), axis=0))
+# The allowance is for the two clouds, which are computed later.
+_shared_survey = bounded_cache(megabytes=24, allowance=MEGABYTE // 2)(_survey)
+
+
+def _induced(curves: Sequence[PairCurve], normal: Array) -> Array:
+    return np.stack([curve.induce(normal[:, k]) for k, curve in enumerate(curves)], axis=1)
 
 
 def hardest_three(spec: Spec) -> list[int]:
@@ -176,7 +180,7 @@ def hardest_three(spec: Spec) -> list[int]:
     if len(matching.beyond_bounds):
         pairs = matching.beyond_bounds[:1]
     else:
-        strongest = np.argsort(-np.abs(upper(matching.lambda_z)), kind="stable")[:300]
+        strongest = np.argsort(-np.abs(upper(matching.lambda_z)), kind="stable")[:_PAIRS_SEARCHED]
         pairs = np.transpose(np.triu_indices(spec.d, 1))[strongest]
     triples = np.array([(i, j, k) for i, j in pairs for k in range(spec.d) if k not in (i, j)])
     normal = np.stack([matching.lambda_z[triples[:, i], triples[:, j]] for i, j in PAIRS], axis=1)

@@ -18,7 +18,7 @@ QUICK_DRAWS = 2000
 FULL_DRAWS = published.TABLE_1_DRAWS
 # Few targets fail at small d and repairs are slow at large d, so the draws fall with dimension.
 QUICK_REPAIR_DRAWS = {3: 800, 5: 140, 8: 45, 11: 25, 25: 8, 50: 3, 100: 3}
-MOST_QUICK_FAILURES = 100
+MAX_QUICK_FAILURES = 100
 FULL_REPAIR_DRAWS = dict.fromkeys(range(3, published.LAST_SDP_DIMENSION + 1), FULL_DRAWS) | {
     d: round(FULL_DRAWS * (10 / d) ** 2) for d in (15, 20, 30, 50, 70, 100)
 }
@@ -38,7 +38,7 @@ ETA_HELP = (
     "How random matrices are drawn (the LKJ law). At η = 1 every valid matrix is equally likely. "
     "A larger η favours weak correlations, and a smaller one nearly singular matrices."
 )
-MOST_SEED = 999_999
+MAX_SEED = 999_999
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,10 @@ class Settings:
     @property
     def as_published(self) -> bool:
         return published.apply_to(self.marginal, self.measure, self.eta)
+
+    @property
+    def shareable(self) -> bool:
+        return self.marginal.shareable
 
     @property
     def draws(self) -> int:
@@ -74,7 +78,7 @@ class Settings:
     def repairs(self, methods: tuple[str, ...]) -> Iterator[StudyResult[RepairRow]]:
         draws = FULL_REPAIR_DRAWS if self.full_size else QUICK_REPAIR_DRAWS
         if not self.full_size and not self.as_published:  # Then most small targets may fail.
-            draws = {d: min(count, MOST_QUICK_FAILURES) for d, count in draws.items()}
+            draws = {d: min(count, MAX_QUICK_FAILURES) for d, count in draws.items()}
         return repair_study(
             draws,
             draws.values(),
@@ -141,9 +145,9 @@ def choose_seed(key: str, again: str) -> int:
     """A seed, and a button labelled `again` that picks a new one."""
 
     def reseed() -> None:
-        st.session_state[key] = secrets.randbelow(MOST_SEED)
+        st.session_state[key] = secrets.randbelow(MAX_SEED)
 
     st.session_state.setdefault(key, 1)
-    seed = st.number_input("Seed", 0, MOST_SEED, key=key, persist_state="session", width=100)
+    seed = st.number_input("Seed", 0, MAX_SEED, key=key, persist_state="session", width=100)
     st.button(again, on_click=reseed)
     return seed

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
 from norta_core.diagnosis import Verdict
-from norta_core.studies.elliptope.survey import Cloud, boundary_mesh
+from norta_core.studies.elliptope.geometry import boundary_mesh
+from norta_core.studies.elliptope.survey import Cloud
 from pages.components.repair.figures import method_marker
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, figure

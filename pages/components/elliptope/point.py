@@ -11,7 +11,7 @@ from norta_core._support.matrices import Array, upper
 from norta_core.comparison import compare_repairs
 from norta_core.diagnosis import Diagnosis, Verdict, diagnose, diagnosis_steps
 from norta_core.spec import Spec
-from norta_core.studies.elliptope.survey import trio_of
+from norta_core.studies.elliptope.survey import Survey
 from pages.components.session import jobs, state
 from pages.components.shell import verdict
 from pages.components.ui.bound import bound
@@ -72,9 +72,11 @@ def landings(at_point: Spec) -> dict[str, Array]:
     return state.remember("elliptope repairs", at_point, compute)
 
 
-def verdict_card(at_point: Spec) -> None:
+def verdict_card(survey: Survey, at_point: Spec) -> None:
     """What the picture proves at once, or else what a short search finds."""
-    known = state.remember("elliptope verdict", at_point, lambda: _from_the_picture(at_point))
+    known = state.remember(
+        "elliptope verdict", at_point, lambda: _from_the_picture(survey, at_point)
+    )
     if known.verdict != Verdict.UNDECIDED:
         jobs.forget("elliptope verdict")
         verdict.card(known)
@@ -85,10 +87,10 @@ def verdict_card(at_point: Spec) -> None:
     jobs.follow(job, lambda: verdict.card(job.latest or known, busy=not job.done))
 
 
-def _from_the_picture(at_point: Spec) -> Diagnosis:
+def _from_the_picture(survey: Survey, at_point: Spec) -> Diagnosis:
     quick = diagnose(at_point, seconds=0)
     if quick.verdict == Verdict.UNDECIDED and not len(at_point.matching.inaccurate):
-        judged = trio_of(at_point).judge_failures(upper(at_point.correlation)[None])
+        judged = survey.judge_failures(upper(at_point.correlation)[None])
         for proved, reason in _REASONS.items():
             if judged[proved][0]:
                 return replace(quick, verdict=proved, reason=reason)

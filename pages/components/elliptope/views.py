@@ -8,8 +8,9 @@ from norta_core._support.matrices import Array, upper
 from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
 from norta_core.spec import Spec
+from norta_core.studies.elliptope.geometry import up_to_order
 from norta_core.studies.elliptope.slices import Slice, cross_section
-from norta_core.studies.elliptope.survey import Cloud, Trio, count_up_to_order
+from norta_core.studies.elliptope.survey import Cloud, Survey
 from pages.components.elliptope.slices import slice_figure
 from pages.components.ui.widgets import chart
 
@@ -21,7 +22,7 @@ MEANINGS = {
 }
 
 
-def summary(trio: Trio, cloud: Cloud, kind: str) -> str:
+def summary(survey: Survey, cloud: Cloud, kind: str) -> str:
     parts = []
     for verdict, meaning in MEANINGS.items():
         if not cloud.counts[verdict]:
@@ -30,8 +31,8 @@ def summary(trio: Trio, cloud: Cloud, kind: str) -> str:
             share, low, high = cloud.share(verdict)
             parts.append(f"**{share:.2%}** (95% interval {low:.2%} to {high:.2%}) is {meaning}")
         else:
-            ordered = count_up_to_order(cloud.points[verdict])
-            alike = f", or **{ordered:,}** up to order," * (len(set(trio.curves)) == 1)
+            ordered = len(up_to_order(cloud.points[verdict]))
+            alike = f", or **{ordered:,}** up to order," * (len(set(survey.curves)) == 1)
             parts.append(f"**{cloud.counts[verdict]:,}**{alike} are {meaning}")
     tried = sum(cloud.counts.values())
     if not parts:
@@ -41,7 +42,12 @@ def summary(trio: Trio, cloud: Cloud, kind: str) -> str:
 
 
 def slices(
-    trio: Trio, cut: Slice, held: int, labels: list[str], point: Array, landings: dict[str, Array]
+    survey: Survey,
+    cut: Slice,
+    held: int,
+    labels: list[str],
+    point: Array,
+    landings: dict[str, Array],
 ) -> None:
     left, right = st.columns(2)
     with left:
@@ -54,7 +60,7 @@ def slices(
         )
         chart(drawn, "level slice")
     with right:
-        close, half_widths = cross_section(trio, point, np.reshape([*landings.values()], (-1, 3)))
+        close, half_widths = cross_section(survey, point, np.reshape([*landings.values()], (-1, 3)))
         drawn = slice_figure(
             close,
             point,

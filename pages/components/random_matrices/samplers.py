@@ -35,7 +35,7 @@ def _histograms(d: int, eta: float, rows: dict[str, SamplerRow]) -> None:
             if method not in rows:
                 st.container(height=160, border=False).markdown(f"**{method}**: not drawn yet")
             elif draws := rows[method].draws:
-                chart(figures.entry_histogram(draws.corners[:, 0], law, method), method)
+                chart(figures.entry_histogram(draws.first_entries[:, 0], law, method), method)
             else:
                 st.markdown(f"**{method}**")
                 st.caption(rows[method].refusal)
@@ -77,7 +77,7 @@ def _draw(d: int, eta: float, result: StudyResult[SamplerRow]) -> None:
     for column, side, default in zip(st.columns(2), ("Left", "Right"), (0, -1), strict=True):
         with column:
             method = st.selectbox(f"{side} sampler", names, default % len(names))
-            scene3d(figures.cloud_figure(drawn[method].corners), f"cloud-{side}", 360)
+            scene3d(figures.cloud_figure(drawn[method].first_entries), f"cloud-{side}", 360)
 
 
 def show_samplers(d: int, eta: float, seed: int) -> None:

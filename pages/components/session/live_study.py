@@ -2,18 +2,21 @@
 
 Users with the same settings share one computation, and all studies together take one core. So a
 class that opens the same experiment pays for it once, and nobody's long run slows the rest much.
+A study lasts while a user has it open. After that only a finished one is kept, and only if it
+holds nobody's data.
 """
 
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
-from functools import lru_cache
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import streamlit as st
 
+from norta_core._support.caching import bounded_cache
 from norta_core.studies import StudyResult
-from pages.components.session import jobs
+from pages.components.session import jobs, state
 from pages.components.session.scheduler import Job
 from pages.components.ui.text import show_error
 
@@ -52,14 +55,27 @@ class SharedStudy:
     def _advance(self, start: Callable[[], Study]) -> None:
         if self.latest.progress < 1:
             # A study that raises is dropped, so that the next user starts afresh.
-            study, self._study = self._study or start(), None
+            study = self._study or start()
+            self._study = None
             self.latest = next(study)
-            self._study = study if self.latest.progress < 1 else None
+            if self.latest.progress < 1:
+                self._study = study
 
 
-@lru_cache(maxsize=24)
-def _shared(key: Hashable) -> SharedStudy:
-    return SharedStudy()
+_open_studies: WeakValueDictionary[Hashable, SharedStudy] = WeakValueDictionary()
+_OPENING = threading.Lock()
+
+
+def shared_study(key: Hashable) -> SharedStudy:
+    """The study that `key` identifies, for as long as someone holds it."""
+    with _OPENING:
+        return _open_studies.setdefault(key, SharedStudy())
+
+
+@bounded_cache(megabytes=8)
+def _keep(key: Hashable) -> SharedStudy:
+    """Hold a finished study for later users."""
+    return shared_study(key)
 
 
 def show(
@@ -67,11 +83,18 @@ def show(
     start: Callable[[], Iterator[StudyResult[Row]]],
     draw: Callable[[StudyResult[Row]], None],
     after: Callable[[StudyResult[Row], bool], None] = lambda result, running: None,
+    *,
+    shareable: bool = True,
 ) -> None:
-    """Run the study that `key` identifies, with `draw` above its progress and `after` beside it."""
-    shared = _shared(key)
+    """Run the study that `key` identifies, with `draw` above its progress and `after` beside it.
+
+    Pass `shareable=False` if the key or the study holds a user's data.
+    """
+    shared = state.remember(_SLOT, key, lambda: shared_study(key))
     job = jobs.start(_SLOT, key, lambda: shared.steps(start, 60 * BUDGET_MINUTES))
     running = not job.wait(0.7)
+    if shareable and shared.latest.progress == 1:
+        _keep(key)
 
     def view() -> None:
         result = job.latest or _NOTHING_YET

@@ -1,11 +1,15 @@
+import gc
 import math
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
+from norta_core import marginal
 from norta_core.errors import NortaError
 from norta_core.studies import StudyResult, finish
-from pages.components.session.live_study import SharedStudy
+from pages.components.session.live_study import SharedStudy, shared_study
 
 
 def counting(log, steps=20):
@@ -48,3 +52,20 @@ def test_a_failure_reaches_the_user_and_blocks_nobody():
     with pytest.raises(NortaError, match="no luck"):
         finish(shared.steps(failing, math.inf))
     assert finish(shared.steps(counting([]), math.inf)).progress == 1
+
+
+def test_a_study_of_a_users_data_goes_with_its_last_user():
+    def pause_a_study():
+        variable = marginal("empirical", data=np.random.default_rng(1).gamma(2, size=20))
+        shared = shared_study(("failures", variable))
+        assert shared_study(("failures", variable)) is shared
+        steps = shared.steps(counting([variable]), math.inf)
+        next(result for result in steps if result.rows)
+        return shared, weakref.ref(variable.law)
+
+    shared, data = pause_a_study()
+    gc.collect()
+    assert data() is not None
+    del shared
+    gc.collect()
+    assert data() is None

@@ -8,7 +8,7 @@ from norta_core._support.matrices import from_upper
 from norta_core.errors import NortaError
 from norta_core.repair import METHODS
 from norta_core.studies import failure_study, finish, progress, published, repair_study
-from norta_core.studies.dimension.trials import plan, random_targets
+from norta_core.studies.dimension.trials import plan
 
 
 def test_table_1_mean_errors_within_sampling_error():
@@ -50,8 +50,8 @@ def test_each_method_wins_on_its_own_measure():
 
 
 def test_the_summary_matches_a_direct_computation():
-    ((_, _, rng),) = plan([4], 2500, 5)
-    targets = np.concatenate(list(random_targets(4, 2500, 1, rng)))
+    (stream,) = plan([4], 2500, 5)
+    targets = np.concatenate(list(stream.targets(1)))
     failed = targets[np.linalg.eigvalsh(from_upper(2 * np.sin(np.pi * targets / 6), 4))[:, 0] < 0]
     errors = np.abs(6 / np.pi * np.arcsin(failed / 2) - failed)
     (row,) = finish(repair_study([4], 2500, methods=["jus"], seed=5)).rows

@@ -33,7 +33,7 @@ def test_errors_are_those_of_the_closed_form_for_uniforms():
 def test_a_method_that_does_not_apply_says_why_and_the_others_go_on():
     steps = list(comparison_steps(example("expert")))
     assert [step.progress for step in steps] == [k / 8 for k in range(1, 9)]
-    assert "takes the target itself" in steps[-1].refusals["jus"]
+    assert "cannot be used as it is" in steps[-1].refusals["jus"]
     assert len(steps[-1].outcomes) == 7
 
 

@@ -6,6 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from norta_core._support.tolerances import ENTRY_TOLERANCE
+from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.limits import LIBRARY
 
@@ -13,8 +15,7 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
-# Arithmetic leaves this much asymmetry in matrices such as np.corrcoef's.
-ROUNDING = 1e-12
+ROUNDING = ENTRY_TOLERANCE
 
 
 def checked_matrix(
@@ -47,21 +48,29 @@ def checked_matrix(
 
     def entry(i: int, j: int) -> str:
         row, column = (names[i], names[j]) if names else (f"row {i + 1}", f"column {j + 1}")
-        return f"({row}, {column}) is {values[i, j]:.12g}"
+        return f"({row}, {column}) is {number(values[i, j], 12)}"
 
-    for i, j in np.argwhere(~np.isfinite(values))[:1]:
-        raise NortaError(f"Entry {entry(i, j)}; every correlation must be a finite number.")
-    for i in np.flatnonzero(np.abs(np.diag(values) - 1) > ROUNDING)[:1]:
-        raise NortaError(f"Entry {entry(i, i)}; the diagonal must be 1.")
-    for i, j in np.argwhere(np.abs(values - values.T) > ROUNDING)[:1]:
+    if at := first_where(~np.isfinite(values)):
+        raise NortaError(f"Entry {entry(*at)}; every correlation must be a finite number.")
+    if at := first_where(np.abs(np.diag(values) - 1) > ENTRY_TOLERANCE):
+        raise NortaError(f"Entry {entry(at[0], at[0])}; the diagonal must be 1.")
+    if at := first_where(np.abs(values - values.T) > ENTRY_TOLERANCE):
+        i, j = at
         raise NortaError(f"The matrix is not symmetric: {entry(i, j)} but {entry(j, i)}.")
     if bounded:
-        for i, j in np.argwhere(np.abs(values) > 1 + ROUNDING)[:1]:
-            raise NortaError(f"Entry {entry(i, j)}; a correlation lies between −1 and 1.")
+        if at := first_where(np.abs(values) > 1 + ENTRY_TOLERANCE):
+            raise NortaError(f"Entry {entry(*at)}; a correlation lies between −1 and 1.")
         values = np.clip(values, -1, 1)
     values = values / 2 + values.T / 2
     np.fill_diagonal(values, 1.0)
     return values
+
+
+def first_where(mask: Mask) -> tuple[int, ...] | None:
+    """The position of the first true element, row by row, or None if there is none."""
+    if not mask.any():
+        return None
+    return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
 def upper(matrix: Array) -> Array:
@@ -81,6 +90,15 @@ def from_upper(entries: ArrayLike, d: int, diagonal: float = 1.0) -> Array:
 
 def smallest_eigenvalue(matrix: Array) -> float:
     return float(np.linalg.eigvalsh(matrix)[0])
+
+
+def is_positive_definite(matrix: Array) -> bool:
+    """Whether the matrix has a Cholesky factor. That is quicker to find than an eigenvalue."""
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def read_only(array: Array) -> Array:

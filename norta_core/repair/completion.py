@@ -4,12 +4,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, optimize
 
-from norta_core._support.matrices import ROUNDING, Array, Mask, checked_matrix, smallest_eigenvalue
+from norta_core._support.interruption import checkpoint
+from norta_core._support.matrices import (
+    Array,
+    Mask,
+    checked_matrix,
+    first_where,
+    smallest_eigenvalue,
+)
+from norta_core._support.tolerances import EIGENVALUE_TOLERANCE, ENTRY_TOLERANCE
 from norta_core.errors import InfeasibleError, NortaError
+from norta_core.repair.solvers.newton import STEP_LENGTHS, SUFFICIENT_DECREASE
 
-_TOLERANCE = 1e-12
+# Where only singular completions exist, the solvers come no nearer to one than this.
 _SINGULAR_TOLERANCE = 1e-6
-_MOST_STEPS, _MOST_INNER_STEPS = 100, 200
+# Below this Newton decrement the gain of a step is lost in rounding, and the full step is safe.
+_SMALL_DECREMENT = 1e-6
+_MAX_NEWTON_STEPS = 100
+_MAX_CONJUGATE_GRADIENT_STEPS = 200
+_MAX_STALLS = 3
 _CONTRADICTION = (
     "The correlations that are given contradict each other, so no values for the missing ones "
     "make a valid matrix; fill those in by hand, then repair the matrix."
@@ -33,14 +46,15 @@ def complete_matrix(matrix: ArrayLike) -> Array:
         raise NortaError("The matrix must hold only numbers and NaN, in equal rows.") from None
     known = ~np.isnan(values)
     given = checked_matrix(np.where(known, values, 0), bounded=False)
-    for i, j in np.argwhere(known != known.T)[:1]:
+    if at := first_where(known != known.T):
+        i, j = at
         raise NortaError(f"Entry (row {i + 1}, column {j + 1}) is missing in one triangle only.")
     if known.all():
         return given
     if np.abs(given).max() > 1:
         raise InfeasibleError(_CONTRADICTION)
-    completed = np.where(known, given, _maximise(given, known))
-    if smallest_eigenvalue(completed) < -ROUNDING:
+    completed = np.where(known, given, _maximise_determinant(given, known))
+    if smallest_eigenvalue(completed) < -EIGENVALUE_TOLERANCE:
         completed = _onto_boundary(completed, known)
         if smallest_eigenvalue(completed) < -_SINGULAR_TOLERANCE:
             raise NortaError(
@@ -60,6 +74,8 @@ def _onto_boundary(start: Array, known: Mask) -> Array:
     matrix = start.copy()
 
     def negativity(entries: Array) -> tuple[float, Array]:
+        """The sum of the squared negative eigenvalues, and its gradient."""
+        checkpoint()
         matrix[rows, columns] = matrix[columns, rows] = entries
         values, vectors = np.linalg.eigh(matrix)
         values, vectors = values[values < 0], vectors[:, values < 0]
@@ -69,40 +85,45 @@ def _onto_boundary(start: Array, known: Mask) -> Array:
     found = optimize.minimize(
         negativity, start[rows, columns], jac=True, method="L-BFGS-B", options=options
     )
-    negativity(found.x)
+    matrix[rows, columns] = matrix[columns, rows] = found.x
     return matrix
 
 
-def _maximise(given: Array, known: Mask) -> Array:
-    """Newton's method on the dual: minimise ⟨K, C⟩ − log det K over K that are zero where C is
-    missing. At the minimum K⁻¹ agrees with C, and is the completion."""
-    precision, best = np.eye(len(given)), np.eye(len(given))
-    covariance, objective, least, stalls = best, float(len(given)), np.inf, 0
-    for _ in range(_MOST_STEPS):
+def _maximise_determinant(given: Array, known: Mask) -> Array:
+    """The completion of largest determinant, by Newton's method on the dual.
+
+    Minimise ⟨K, C⟩ − log det K over the K that are zero where C is missing. The gradient is
+    C − K⁻¹ on the known entries, so at the minimum K⁻¹ agrees with C, and is the completion.
+    """
+    precision = np.eye(len(given))  # K
+    covariance = best = np.eye(len(given))  # W = K⁻¹
+    objective, least_error, stalls = float(len(given)), np.inf, 0
+    for _ in range(_MAX_NEWTON_STEPS):
         gradient = known * (given - covariance)
         error = np.abs(gradient).max()
-        if error < least:
-            best, least = covariance, error
-        if np.vdot(precision, given) < 0:  # For a positive definite K, this is a proof.
+        if error < least_error:
+            best, least_error = covariance, error
+        if np.vdot(precision, given) < 0:  # Any valid completion C would have ⟨K, C⟩ ≥ 0.
             raise InfeasibleError(_CONTRADICTION)
-        if error < _TOLERANCE or stalls > 3:
+        if error < ENTRY_TOLERANCE or stalls > _MAX_STALLS:
             break
         step, solved = _newton_step(gradient, covariance, precision, known)
-        stalls += not solved
+        if not solved:
+            stalls += 1
         decrement = -np.vdot(gradient, step)
-        for length in 0.5 ** np.arange(30):
+        for length in STEP_LENGTHS:
             trial = precision + length * step
             try:
                 factor = linalg.cho_factor(trial, check_finite=False)
             except linalg.LinAlgError:
                 continue
             value = np.vdot(trial, given) - 2 * np.log(np.diag(factor[0])).sum()
-            # Close to the minimum the gain is lost in rounding, and the full step is safe.
-            if value <= objective - 1e-4 * length * decrement or 0 < decrement < 1e-6:
+            gains_enough = value <= objective - SUFFICIENT_DECREASE * length * decrement
+            if gains_enough or 0 < decrement < _SMALL_DECREMENT:
                 break
         else:
             break
-        if decrement < 1e-6 and error > least:
+        if decrement < _SMALL_DECREMENT and error > least_error:
             break
         precision, objective = trial, value
         covariance = linalg.cho_solve(factor, np.eye(len(given)), check_finite=False)
@@ -120,7 +141,8 @@ def _newton_step(
     step, residual = np.zeros_like(gradient), -gradient
     direction = known * (precision @ residual @ precision)
     size = first = np.vdot(residual, direction)
-    for _ in range(_MOST_INNER_STEPS):
+    for _ in range(_MAX_CONJUGATE_GRADIENT_STEPS):
+        checkpoint()
         image = known * (covariance @ direction @ covariance)
         curvature = np.vdot(direction, image)
         if not curvature > 0:

@@ -5,22 +5,22 @@ the same as X − δI ⪰ 0, so they see it only as a diagonal of 1 − δ.
 """
 
 import math
-import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from norta_core._support.arguments import at_least_zero, brief, checked_seconds, whole_number
-from norta_core._support.matrices import ROUNDING, Array, Mask, checked_matrix, from_upper
+from norta_core._support.arguments import at_least_zero, brief
+from norta_core._support.matrices import Array, Mask, checked_matrix, first_where, from_upper
 from norta_core._support.matrices import upper as upper_triangle
+from norta_core._support.tolerances import ENTRY_TOLERANCE
+from norta_core._support.wording import listed, number
 from norta_core.errors import InfeasibleError, NortaError
 
 # Beyond these, rounding in the eigenvalues swamps the answer.
-LARGEST_ENTRY = 1e6
-WEIGHT_RATIO = 1e12
+MAX_ENTRY = 1e6
+MAX_WEIGHT_RATIO = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,57 +45,26 @@ class Box:
         return np.where(direction > 0, self.high, self.low)
 
 
-class Budget:
-    """The iterations and time that all stages of one repair share."""
-
-    def __init__(self, iterations: int | None = None, seconds: float | None = None) -> None:
-        self._iterations = (
-            math.inf if iterations is None else whole_number(iterations, "max_iterations", least=1)
-        )
-        self._seconds = checked_seconds(seconds)
-        self._start = time.perf_counter()
-        self.used = 0
-
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self._start
-
-    @property
-    def iterations_left(self) -> float:
-        return self._iterations - self.used
-
-    @property
-    def seconds_left(self) -> float:
-        return self._seconds - self.elapsed
-
-    @contextmanager
-    def halved(self) -> Iterator[None]:
-        """Hold back half of what is left, for a later stage."""
-        whole = self._iterations, self._seconds
-        self._iterations = self.used + self.iterations_left / 2
-        self._seconds = self.elapsed + self.seconds_left / 2
-        yield
-        self._iterations, self._seconds = whole
-
-    @property
-    def spent(self) -> bool:
-        return self.iterations_left <= 0 or self.seconds_left <= 0
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A matrix to repair, with all that was asked of the result."""
 
     d: int
-    entries: Array
-    box: Box
-    weights: Array  # divided by `weight_unit`, so that a typical one is 1
+    entries: Array  # Above the diagonal, row by row.
+    box: Box  # Holds the locks, the limits and the cap.
+    weights: Array  # Divided by `weight_unit`, so that a typical one is 1.
     weight_unit: float
-    floor: float
+    floor: float  # On the eigenvalues.
+    max_change: float | None
     names: Sequence[str] | None
 
     @property
+    def matrix(self) -> Array:
+        return from_upper(self.entries, self.d)
+
+    @property
     def diagonal(self) -> float:
+        """The diagonal of X − floor · I."""
         return 1 - self.floor
 
     @property
@@ -113,10 +82,11 @@ class Problem:
         return from_upper(entries, self.d, self.diagonal)
 
     def conflict(self, variables: Iterable[int]) -> InfeasibleError:
+        """The error to raise when the constraints on these variables cannot all be kept."""
         floor = f" with no eigenvalue below {self.floor:g}" if self.floor else ""
         return InfeasibleError(
             f"The constraints conflict: no correlation matrix{floor} keeps the locks and limits "
-            f"among {_listed(variables, self.names)}."
+            f"among {_named(variables, self.names)}."
         )
 
 
@@ -130,17 +100,21 @@ def checked_problem(
     min_eigenvalue: float = 0.0,
     names: Sequence[str] | None = None,
 ) -> Problem:
+    """The arguments of `repair_matrix` as a problem, or an error that names the one at fault."""
     values = checked_matrix(matrix, names, bounded=False)
     d, entries = len(values), upper_triangle(values)
-    for entry in entries[np.abs(entries) > LARGEST_ENTRY][:1]:
-        raise NortaError(f"An entry of {entry:g} is too far outside [−1, 1] to repair.")
+    if at := first_where(np.abs(entries) > MAX_ENTRY):
+        raise NortaError(f"An entry of {number(entries[at])} is too far outside [−1, 1] to repair.")
     floor = at_least_zero(min_eigenvalue, "min_eigenvalue")
     if floor >= 1:
-        raise NortaError(f"min_eigenvalue must be below 1, the mean eigenvalue, not {floor:g}.")
+        raise NortaError(
+            f"The eigenvalue floor (min_eigenvalue) must be below 1, which is the mean of the "
+            f"eigenvalues, not {floor:g}."
+        )
 
     locked = _pairwise(fixed, d, "fixed", default=0.0)
-    for value in locked[(locked != 0) & (locked != 1)][:1]:
-        raise NortaError(f"fixed must hold only True and False, not {value:g}.")
+    if at := first_where((locked != 0) & (locked != 1)):
+        raise NortaError(f"fixed must hold only True and False, not {number(locked[at])}.")
     cap = math.inf if max_change is None else at_least_zero(max_change, "max_change")
     widest = np.full(len(entries), 1 - floor)
     natural = f"an eigenvalue floor of {floor:g}" if floor else "being a correlation"
@@ -157,27 +131,31 @@ def checked_problem(
         "the cap on its change": entries + cap,
     }
     low, high = np.max([*lows.values()], axis=0), np.min([*highs.values()], axis=0)
-    for k in np.flatnonzero(low > high + ROUNDING)[:1]:
-        pair = _listed((axis[k] for axis in np.triu_indices(d, 1)), names)
+    if at := first_where(low > high + ENTRY_TOLERANCE):
+        why_low = max(lows, key=lambda reason: lows[reason][at])
+        why_high = min(highs, key=lambda reason: highs[reason][at])
         raise InfeasibleError(
-            f"The constraints conflict for {pair}: {max(lows, key=lambda why: lows[why][k])} "
-            f"needs at least {low[k]:.12g}, but {min(highs, key=lambda why: highs[why][k])} "
-            f"allows at most {high[k]:.12g}."
+            f"The constraints conflict for {_named(_pair_at(at[0], d), names)}: {why_low} needs at "
+            f"least {number(low[at], 12)}, but {why_high} allows at most {number(high[at], 12)}."
         )
     box = Box(-widest, widest).narrowed(np.minimum(low, high), high)
-    return Problem(d, entries, box, *_scaled_weights(weights, d), floor, names)
+    scaled_weights, weight_unit = _scaled_weights(weights, d)
+    return Problem(d, entries, box, scaled_weights, weight_unit, floor, max_change, names)
 
 
 def _scaled_weights(weights: ArrayLike | None, d: int) -> tuple[Array, float]:
+    """The weights divided by the median of the positive ones, and that median."""
     values = _pairwise(weights, d, "weights", default=1.0)
-    for value in values[~np.isfinite(values) | (values < 0)][:1]:
-        raise NortaError(f"Every weight must be a finite number of at least 0, not {value:g}.")
+    if at := first_where(~np.isfinite(values) | (values < 0)):
+        raise NortaError(
+            f"Every weight must be a finite number of at least 0, not {number(values[at])}."
+        )
     if weights is None or d == 1:
         return values, 1.0
     positive = np.sort(values[values > 0])
     if not positive.size:
         raise NortaError("Every weight is 0, so there is nothing to minimise.")
-    if positive[-1] / WEIGHT_RATIO > positive[0]:
+    if positive[-1] / MAX_WEIGHT_RATIO > positive[0]:
         raise NortaError(
             f"The weights {positive[0]:g} and {positive[-1]:g} are too far apart; "
             "lock an entry that must not move, and give 0 to one that is free."
@@ -202,18 +180,23 @@ def _pairwise(option: ArrayLike | None, d: int, what: str, *, default: float) ->
     else:
         raise NortaError(f"{what} must be {d} × {d} like the matrix, not of shape {values.shape}.")
     if np.isnan(above).any() or np.isnan(below).any():
-        raise NortaError(f"{what} holds NaN; use {default:g} where nothing is asked.")
-    for k in np.flatnonzero(~np.isclose(above, below, rtol=ROUNDING, atol=ROUNDING))[:1]:
-        i, j = (axis[k] + 1 for axis in np.triu_indices(d, 1))
+        raise NortaError(f"{what} holds NaN; use {default} where nothing is asked.")
+    if at := first_where(~np.isclose(above, below, rtol=ENTRY_TOLERANCE, atol=ENTRY_TOLERANCE)):
+        i, j = _pair_at(at[0], d)
         raise NortaError(
-            f"{what} is not symmetric: (row {i}, column {j}) is {above[k]:g} "
-            f"but (row {j}, column {i}) is {below[k]:g}."
+            f"{what} is not symmetric: (row {i + 1}, column {j + 1}) is {number(above[at], 6)} "
+            f"but (row {j + 1}, column {i + 1}) is {number(below[at], 6)}."
         )
     return above
 
 
-def _listed(variables: Iterable[int], names: Sequence[str] | None, most: int = 6) -> str:
-    labels = [names[i] if names else str(i + 1) for i in sorted(variables)]
-    if len(labels) > most:
-        labels[most - 1 :] = [f"{len(labels) - most + 1} more"]
-    return f"{'' if names else 'variables '}{', '.join(labels[:-1])} and {labels[-1]}"
+def _pair_at(position: int, d: int) -> tuple[int, int]:
+    """The row and column of the entry at this position in the upper triangle."""
+    rows, columns = np.triu_indices(d, 1)
+    return int(rows[position]), int(columns[position])
+
+
+def _named(variables: Iterable[int], names: Sequence[str] | None) -> str:
+    if names:
+        return listed((names[i] for i in sorted(variables)), most=6)
+    return "variables " + listed((str(i + 1) for i in sorted(variables)), most=6)

@@ -11,7 +11,17 @@ from norta_core._support.matrices import Array, upper
 class Distances:
     """How far apart two matrices are.
 
-    `frobenius` is taken over the whole matrix, `l1` and `linf` over the upper triangle.
+    Attributes
+    ----------
+    frobenius : float
+        The root of the sum of the squared differences, over the whole matrix.
+    l1, linf : float
+        The sum of the absolute differences and the largest of them, over the upper triangle.
+
+    Examples
+    --------
+    >>> Distances.between(np.eye(3), np.ones((3, 3))).l1
+    3.0
     """
 
     frobenius: float
@@ -20,6 +30,17 @@ class Distances:
 
     @classmethod
     def between(cls, first: Array, second: Array) -> "Distances":
+        """Measure the distances between two matrices.
+
+        Parameters
+        ----------
+        first, second : ndarray of shape (d, d)
+            Symmetric, with equal diagonals.
+
+        Returns
+        -------
+        Distances
+        """
         change = np.abs(upper(first - second))
         return cls(
             frobenius=float(np.sqrt(2 * change @ change)),
@@ -32,9 +53,26 @@ class Distances:
 class SolverReport:
     """How a repair was found.
 
-    `gap` is a proven bound on how far the method's own (weighted) objective is above its
-    optimum, or None for a recipe that optimises nothing. `converged` is False if the solver
-    stopped before the gap was within its tolerance.
+    Attributes
+    ----------
+    solver : str
+        What ran, such as "newton" or "admm + cvxpy". It is "none" if nothing had to change.
+    iterations : int
+        The steps of all solvers together.
+    seconds : float
+        The time taken.
+    gap : float or None
+        A proven bound on how far the method's own (weighted) objective is above its optimum.
+        None for a recipe that optimises nothing.
+    converged : bool
+        False if the solver stopped before the gap was within its tolerance.
+
+    Examples
+    --------
+    >>> from norta_core import repair_matrix
+    >>> report = repair_matrix([[1, 1, 0], [1, 1, 1], [0, 1, 1]]).report
+    >>> report.solver, report.converged
+    ('newton', True)
     """
 
     solver: str
@@ -46,7 +84,28 @@ class SolverReport:
 
 @dataclass(frozen=True, eq=False)
 class RepairResult:
-    """A valid correlation matrix, its unweighted distances from the input, and the report."""
+    """A valid correlation matrix, and how far it is from the one that was repaired.
+
+    Attributes
+    ----------
+    matrix : ndarray of shape (d, d)
+        The repaired matrix.
+    method : str
+        The method's name, a key of `REPAIRS`.
+    frobenius, l1, linf : float
+        Unweighted distances from the input, as in `Distances`.
+    min_eigenvalue : float
+        The smallest eigenvalue of `matrix`. Without a floor it is usually 0.
+    report : SolverReport
+        What ran, and how near the optimum it came.
+
+    Examples
+    --------
+    >>> from norta_core import repair_matrix
+    >>> result = repair_matrix([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+    >>> result.matrix[0].round(4).tolist(), round(result.frobenius, 4)
+    ([1.0, 0.7607, 0.1573], 0.5278)
+    """
 
     matrix: Array
     method: str
@@ -55,14 +114,3 @@ class RepairResult:
     linf: float
     min_eigenvalue: float
     report: SolverReport
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A solver's answer: the entries above the diagonal, and bounds on the optimum."""
-
-    entries: Array
-    solver: str
-    value: float | None = None
-    bound: float = 0.0
-    converged: bool = True

@@ -99,7 +99,7 @@ def test_a_recipe_refuses_a_constraint_and_never_ignores_it(method, options):
         ({"fixed": np.eye(2)}, "3 × 3"),
         ({"fixed": np.triu(np.ones((3, 3)))}, "not symmetric"),
         ({"fixed": 0.5}, "True and False"),
-        ({"weights": -1}, "at least 0, not -1"),
+        ({"weights": -1}, "at least 0, not −1"),
         ({"weights": 0}, "Every weight is 0"),
         ({"weights": "heavy"}, "matrix of numbers"),
         ({"weights": from_upper([1e-9, 1, 1e9], 3)}, "too far apart"),

@@ -71,5 +71,5 @@ def test_jus_is_the_target_itself_if_that_is_valid():
     spec = example("li-hammond")
     result = repaired(spec, "jus")
     assert np.array_equal(result.matrix, spec.correlation) and result.report.gap is None
-    with pytest.raises(NortaError, match=r"smallest eigenvalue -0\.276"):
+    with pytest.raises(NortaError, match=r"smallest eigenvalue, −0\.276"):
         repaired(example("expert"), "jus")

@@ -6,13 +6,18 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.sparse.linalg import LinearOperator, cg
 
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices, Mask, from_upper, upper
 from norta_core.repair.problem import Problem
+from norta_core.repair.solvers.splitting import NEGLIGIBLE_SIZE
 
 # A locked block with an eigenvalue this close to zero is singular.
-SINGULAR = 1e-10
-# How far `settled` may leave an entry outside its interval.
-STRAY = 3e-10
+SINGULAR_TOLERANCE = 1e-10
+# How far an entry may be left outside its interval. Results promise 1e-9.
+BOX_TOLERANCE = 3e-10
+_MAX_STEPS = 40
+_INVOLVED = 1e-9  # A variable with a larger element in a negative eigenvector shares the conflict.
+_SAME_DIRECTION = 1e-7  # Overlapping blocks find one null vector twice, to within this.
 
 
 def locked_face(problem: Problem) -> Array | None:
@@ -25,12 +30,14 @@ def locked_face(problem: Problem) -> Array | None:
     null_vectors = []
     for block in _locked_blocks(from_upper(problem.box.locked, problem.d, 0) > 0):
         values, vectors = np.linalg.eigh(matrix[np.ix_(block, block)])
-        if values[0] < -SINGULAR:
-            raise problem.conflict(block[np.abs(vectors[:, 0]) > 1e-9])
-        for vector in vectors.T[values < SINGULAR]:
+        if values[0] < -SINGULAR_TOLERANCE:
+            raise problem.conflict(block[np.abs(vectors[:, 0]) > _INVOLVED])
+        for vector in vectors.T[values < SINGULAR_TOLERANCE]:
             null_vectors.append(np.zeros(problem.d))
             null_vectors[-1][block] = vector
-    return null_space(np.array(null_vectors), rcond=1e-7) if null_vectors else None
+    if not null_vectors:
+        return None
+    return null_space(np.array(null_vectors), rcond=_SAME_DIRECTION)
 
 
 def _locked_blocks(locked: Mask) -> Iterator[Indices]:
@@ -41,6 +48,7 @@ def _locked_blocks(locked: Mask) -> Iterator[Indices]:
     """
     uncovered = locked.copy()
     for _ in range(4 * len(locked)):
+        checkpoint()
         if not uncovered.any():
             return
         block = list(divmod(int(uncovered.argmax()), len(locked)))
@@ -52,7 +60,7 @@ def _locked_blocks(locked: Mask) -> Iterator[Indices]:
         yield np.array(block)
 
 
-def settled(matrix: Array, problem: Problem, face: Array | None) -> Array | None:
+def semidefinite_in_box(matrix: Array, problem: Problem, face: Array | None) -> Array | None:
     """The entries of a valid matrix near the semidefinite `matrix`, or None if none is found.
 
     Gauss–Newton on a factor F of the matrix, so that FFᵀ stays semidefinite while its entries
@@ -62,36 +70,43 @@ def settled(matrix: Array, problem: Problem, face: Array | None) -> Array | None
     projector = np.eye(d) if face is None else face @ face.T
     low, high = problem.shifted(box.low), problem.shifted(box.high)
     values, vectors = np.linalg.eigh(matrix)
-    factor = projector @ vectors[:, values > 1e-13] * np.sqrt(values[values > 1e-13])
-    best, least = matrix, np.inf
-    for _ in range(40):
+    positive = values > NEGLIGIBLE_SIZE
+    factor = projector @ vectors[:, positive] * np.sqrt(values[positive])
+    best, least_miss = matrix, np.inf
+    for _ in range(_MAX_STEPS):
         matrix = factor @ factor.T
         residual = np.clip(matrix, low, high) - matrix
-        stray = float(np.abs(residual).max())
-        if stray > max(10 * least, 1e-6) or (least < STRAY and stray > least / 2):
+        miss = float(np.abs(residual).max())
+        diverging = miss > max(10 * least_miss, 1e-6)
+        stalled_within_tolerance = least_miss < BOX_TOLERANCE and miss > least_miss / 2
+        if diverging or stalled_within_tolerance:
             break
-        if stray < least:
-            best, least = matrix, stray
-        if stray < 1e-14:
+        if miss < least_miss:
+            best, least_miss = matrix, miss
+        if miss < NEGLIGIBLE_SIZE / 10:
             break
         active = (residual != 0) | (low == high)
-        factor += projector @ _multipliers(matrix, projector, active, residual, stray) @ factor
-    if least > STRAY:
+        factor += projector @ _multipliers(matrix, projector, active, residual, miss) @ factor
+    if least_miss > BOX_TOLERANCE:
         return None
     scale = np.sqrt(problem.diagonal / np.diag(best))
     return upper(best * np.outer(scale, scale))
 
 
 def _multipliers(
-    matrix: Array, projector: Array, active: Mask, residual: Array, stray: float
+    matrix: Array, projector: Array, active: Mask, residual: Array, miss: float
 ) -> Array:
-    """The symmetric S on the active entries with PSX + XSP = residual there, lightly damped."""
+    """The symmetric S on the active entries with PSX + XSP = residual there, lightly damped.
+
+    To first order, the step F ← F + PSF changes X = FFᵀ by just that.
+    """
     spread = np.zeros_like(matrix)
 
     def effect(values: Array) -> Array:
+        checkpoint()
         spread[active] = values
         half = projector @ (spread + spread.T) @ matrix / 2
-        return (half + half.T)[active] + max(0.1 * stray, 1e-12) * values
+        return (half + half.T)[active] + max(0.1 * miss, 1e-12) * values
 
     count = int(active.sum())
     operator = LinearOperator((count, count), effect, dtype=float)

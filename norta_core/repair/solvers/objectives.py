@@ -1,8 +1,10 @@
 """The three distances that repairs minimise, each over a box.
 
 Any N ⪰ 0 has ⟨N, X⟩ ≥ 0 for every valid X, which is one linear inequality on the entries: a
-cut. The least distance under that single cut is a knapsack problem, solved exactly by `bound`,
-and no valid matrix does better. That is where every reported gap comes from.
+cut. The least distance under that single cut is a knapsack problem, solved exactly by
+`lower_bound`, and no valid matrix does better. That is where every reported gap comes from.
+
+Each distance f also has `prox(v, ρ)`: the point x of the box that minimises f(x) + ρ‖x − v‖²/2.
 """
 
 from dataclasses import dataclass
@@ -30,12 +32,16 @@ class Cut:
 
 
 @dataclass(frozen=True, eq=False)
-class Frobenius:
-    """√Σ (w Δ)², over both triangles."""
+class SquaredChange:
+    """√Σ (w Δ)² over both triangles: the Frobenius norm of the change Δ from `centre`."""
 
     centre: Array
     weights: Array
     box: Box
+
+    @classmethod
+    def of(cls, problem: Problem) -> "SquaredChange":
+        return cls(problem.entries, problem.weights, problem.box)
 
     def value(self, entries: Array) -> float:
         return float(np.sqrt(2) * np.linalg.norm(self.weights * (entries - self.centre)))
@@ -45,7 +51,7 @@ class Frobenius:
         squares = self.weights**2
         return self.box.clip((squares * self.centre + penalty * point) / (squares + penalty))
 
-    def bound(self, cut: Cut) -> float:
+    def lower_bound(self, cut: Cut) -> float:
         start = _cheapest(self.centre, self.weights, self.box, cut)
         moving = (self.weights > 0) & (cut.normal != 0)
         normal, centre = cut.normal[moving], self.centre[moving]
@@ -60,37 +66,46 @@ class Frobenius:
 
 
 @dataclass(frozen=True, eq=False)
-class Absolute:
+class TotalChange:
     """Σ w |Δ|, over the upper triangle."""
 
     centre: Array
     weights: Array
     box: Box
 
+    @classmethod
+    def of(cls, problem: Problem) -> "TotalChange":
+        return cls(problem.entries, problem.weights, problem.box)
+
     def value(self, entries: Array) -> float:
         return float(self.weights @ np.abs(entries - self.centre))
 
     def prox(self, point: Array, penalty: float) -> Array:
+        # Soft thresholding: each change shrinks toward 0 by w/ρ.
         change = point - self.centre
         kept = np.maximum(np.abs(change) - self.weights / penalty, 0)
         return self.box.clip(self.centre + np.copysign(kept, change))
 
-    def bound(self, cut: Cut) -> float:
+    def lower_bound(self, cut: Cut) -> float:
+        # To meet the cut, move first the entries that add most to its slack for their weight.
         start = _cheapest(self.centre, self.weights, self.box, cut)
         gain = cut.normal * (self.box.corner(cut.normal) - start)
         useful = gain > 0
         gain, price = gain[useful], self.weights[useful] / np.abs(cut.normal[useful])
         order = np.argsort(price)
         gain, price = gain[order], price[order]
-        bought = np.clip(-cut.slack(start) - (np.cumsum(gain) - gain), 0, gain)
-        return self.value(start) + float(price @ bought)
+        gained_before = np.cumsum(gain) - gain
+        used = np.clip(-cut.slack(start) - gained_before, 0, gain)
+        return self.value(start) + float(price @ used)
 
 
 @dataclass(frozen=True, eq=False)
-class Largest:
-    """`base` plus how long `inner` must grow, at these speeds down and up, to hold the entries.
+class LargestChange:
+    """max w |Δ|, in a form that also serves for errors in the achieved correlations.
 
-    With speeds 1/w that is max w |Δ|. Unequal speeds model errors in the achieved correlations.
+    At the value `base`, the entries may lie anywhere in the box `inner`. For each unit of value
+    above that, its lower edges move out by `down` and its upper edges by `up`. For max w |Δ| both
+    speeds are 1/w. For achieved errors they differ, because each pair's curve bends.
     """
 
     base: float
@@ -100,7 +115,9 @@ class Largest:
     box: Box
 
     @classmethod
-    def change(cls, centre: Array, weights: Array, box: Box) -> "Largest":
+    def of(cls, problem: Problem) -> "LargestChange":
+        centre, weights, box = problem.entries, problem.weights, problem.box
+        # An entry that starts outside the box must change this much, so the others may too.
         base = float(np.max(weights * np.abs(box.clip(centre) - centre)))
         speed = 1 / np.where(weights > 0, weights, 1)
         reach = np.where(weights > 0, base * speed, np.inf)
@@ -119,7 +136,9 @@ class Largest:
         excess = point - edge
         speed = np.where(excess > 0, self.up, self.down)
         distance = np.abs(self.box.clip(point) - edge)
-        # Entries not yet reached pull the edges outward; growth stops where their pull is 1.
+        # With the edges moved out for a growth g, the cost is g + ρ Σ (|excess| − g · speed)₊²/2.
+        # It is least at g = (Σ speed · |excess| − 1/ρ) / Σ speed², summed over the entries that
+        # the edges have not reached. Sorting by arrival tries every such set at once.
         arrives = distance / speed
         order = np.argsort(-arrives)
         ordered = speed[order]
@@ -127,7 +146,7 @@ class Largest:
         growth = np.minimum(pull / np.cumsum(ordered**2), arrives[order]).max(initial=0.0)
         return edge + np.copysign(np.minimum(distance, growth * speed), excess)
 
-    def bound(self, cut: Cut) -> float:
+    def lower_bound(self, cut: Cut) -> float:
         start = self.inner.corner(cut.normal)
         speed = np.where(cut.normal > 0, self.up, self.down)
         arrives = np.abs(self.box.corner(cut.normal) - start) / speed
@@ -135,15 +154,7 @@ class Largest:
         return self.base + _time_to_gain(-cut.slack(start), rate, np.zeros_like(rate), arrives)
 
 
-Objective: TypeAlias = Frobenius | Absolute | Largest
-
-
-def distance(method: str, problem: Problem) -> Objective:
-    """The objective of `nearest`, `l1` or `linf`."""
-    if method == "linf":
-        return Largest.change(problem.entries, problem.weights, problem.box)
-    kind = Frobenius if method == "nearest" else Absolute
-    return kind(problem.entries, problem.weights, problem.box)
+Objective: TypeAlias = SquaredChange | TotalChange | LargestChange
 
 
 def _cheapest(centre: Array, weights: Array, box: Box, cut: Cut) -> Array:

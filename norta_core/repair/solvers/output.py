@@ -8,71 +8,67 @@ its matrix lowers the top of the bracket, and its cut, tried on true boxes, rais
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, from_upper, upper
 from norta_core.errors import NortaError
-from norta_core.repair.problem import Box, Budget, Problem
-from norta_core.repair.result import Solution
+from norta_core.repair.problem import Box, Problem
 from norta_core.repair.solvers.feasible import FeasibleSet
-from norta_core.repair.solvers.objectives import Cut, Largest, distance
-from norta_core.repair.solvers.optimise import Plan, Search, tolerance
-from norta_core.repair.solvers.spectral import clip_eigenvalues
+from norta_core.repair.solvers.minimiser import Minimiser, gap_tolerance, stages_for
+from norta_core.repair.solvers.objectives import Cut, LargestChange, SquaredChange
+from norta_core.repair.solvers.recipes import raise_eigenvalues
+from norta_core.repair.task import Answer, Budget, Curves, Task
 
-MOST_ROUNDS = 30
-
-
-class Curves(Protocol):
-    """Each pair's map from normal to achieved correlation, applied to whole (d, d) matrices."""
-
-    def induce(self, normal: Array, /) -> Array: ...
-
-    def invert(self, target: Array, /) -> Array:
-        """The inverse of `induce`, and ±1 beyond a pair's bounds."""
+MAX_ROUNDS = 30
+# The curves themselves are not known much better than 1e-8, so a finer bracket would say nothing.
+FINEST_BRACKET = 1e-7
+# A round that leaves more than this share of the bracket has stalled.
+STALLED_SHARE = 0.6
+# An edge that cannot move still needs a speed to divide by.
+MIN_EDGE_SPEED = 1e-9
 
 
-def minimise_output_error(
-    problem: Problem, target: Array, curves: Curves, plan: Plan, budget: Budget
-) -> Solution:
+def smallest_output_error(task: Task) -> Answer:
+    assert task.target is not None and task.curves is not None
+    problem, budget, stages = task.problem, task.budget, stages_for(task)
     feasible = FeasibleSet(problem)
-    bracket = _Bracket(problem, target, curves)
-    bracket.offer(feasible.toward_anchor(clip_eigenvalues(problem).entries))
-    solvers: dict[str, None] = {}
+    bracket = _Bracket(problem, task.target, task.curves)
+    bracket.offer(feasible.toward_anchor(raise_eigenvalues(task).entries))
+    solvers_used: list[str] = []
 
     if bracket.low > bracket.tolerance and not bracket.closed:
         # One entry's error is unavoidable. If it can be the largest, the objective says nothing
         # of the other entries, so keep them as near as possible.
         tight = replace(problem, box=bracket.box(bracket.low))
-        with suppress(NortaError):
-            room = FeasibleSet(tight, patience=Budget(seconds=max(budget.seconds_left / 3, 0)))
-            solution = Search(distance("nearest", tight), room, budget).run(plan)
-            solvers[solution.solver] = None
-            bracket.offer(solution.entries)
+        with suppress(NortaError):  # It cannot be the largest.
+            room = FeasibleSet(tight, budget=Budget(seconds=max(budget.seconds_left / 3, 0)))
+            minimiser = Minimiser(SquaredChange.of(tight), room, budget)
+            bracket.offer(minimiser.run(stages).entries)
+            solvers_used += minimiser.solvers_used
 
-    halve = False
-    for _ in range(MOST_ROUNDS):
+    stalled_before = False
+    for _ in range(MAX_ROUNDS):
         if bracket.closed or budget.spent:
             break
         width = bracket.high - bracket.low
-        top = bracket.low + (width / 2 if halve else width)
+        # After a stall, the edges are made linear over the lower half only, where they fit better.
+        top = bracket.low + (width / 2 if stalled_before else width)
         gap = max(bracket.tolerance / 3, width / 300)
-        search = Search(bracket.model(top), feasible, budget, gap)
-        search.offer(bracket.entries)
-        solution = search.run(plan)
-        solvers[solution.solver] = None
-        bracket.offer(solution.entries)
-        if search.cut is not None:
-            bracket.raise_low(search.cut, search.bound, top)
-        stalled = bracket.high - bracket.low > 0.6 * width
-        if stalled and halve and not solution.converged:
+        minimiser = Minimiser(bracket.linearised(top), feasible, budget, gap)
+        minimiser.offer(bracket.entries)
+        answer = minimiser.run(stages)
+        solvers_used += minimiser.solvers_used
+        bracket.offer(answer.entries)
+        if minimiser.cut is not None:
+            bracket.raise_low(minimiser.cut, minimiser.lower_bound, top)
+        stalled = bracket.high - bracket.low > STALLED_SHARE * width
+        if stalled and stalled_before and not answer.converged:
             break
-        halve = stalled
-    names = dict.fromkeys(name for used in solvers for name in used.split(" + ") if name != "none")
-    return Solution(
-        bracket.entries, " + ".join(names) or "none", bracket.high, bracket.low, bracket.closed
-    )
+        stalled_before = stalled
+    solver = " + ".join(dict.fromkeys(solvers_used)) or "none"
+    return Answer(bracket.entries, solver, bracket.high, bracket.low, bracket.closed)
 
 
 class _Bracket:
@@ -88,15 +84,15 @@ class _Bracket:
 
     @property
     def tolerance(self) -> float:
-        # The curves themselves are not known much better than 1e-8.
-        return max(tolerance(self.high, self._problem.d), 1e-7)
+        return max(gap_tolerance(self.high, self._problem.d), FINEST_BRACKET)
 
     @property
     def closed(self) -> bool:
         return self.high - self.low <= self.tolerance
 
     def offer(self, entries: Array) -> None:
-        if (error := self._error(entries)) < self.high:
+        error = self._error(entries)
+        if error < self.high:
             self.entries, self.high = entries, error
 
     def box(self, error: float) -> Box:
@@ -105,6 +101,7 @@ class _Bracket:
             free = self._weights == 0
             reach = error / np.where(free, 1, self._weights)
             low, high = (self._invert(self._target + side * reach) for side in (-1, 1))
+            # Inverting is slow, and the box at `low` is the one that is asked for again.
             self._boxes = {t: box for t, box in self._boxes.items() if t == self.low}
             self._boxes[error] = self._problem.box.narrowed(
                 np.where(free, -1, np.minimum(low, self._closest)),
@@ -112,35 +109,37 @@ class _Bracket:
             )
         return self._boxes[error]
 
-    def model(self, top: float) -> Largest:
+    def linearised(self, top: float) -> LargestChange:
         """The error as it would be if the edges moved linearly between `low` and `top`."""
         inner, outer, limits = self.box(self.low), self.box(top), self._problem.box
         down = np.where(inner.low > limits.low, (inner.low - outer.low) / (top - self.low), 1)
         up = np.where(inner.high < limits.high, (outer.high - inner.high) / (top - self.low), 1)
-        return Largest(self.low, inner, np.maximum(down, 1e-9), np.maximum(up, 1e-9), limits)
+        down, up = np.maximum(down, MIN_EDGE_SPEED), np.maximum(up, MIN_EDGE_SPEED)
+        return LargestChange(self.low, inner, down, up, limits)
 
     def raise_low(self, cut: Cut, estimate: float, top: float) -> None:
         """Move `low` up to about where the boxes begin to meet the cut, by false position."""
         if estimate > top and cut.best_slack(self.box(top)) < 0:
             self.low = min(top, self.high)
-        short = cut.best_slack(self.box(self.low))
+        slack_at_low = cut.best_slack(self.box(self.low))
         probe = min(estimate, self.high)
         for _ in range(3):
             probe -= self.tolerance / 10
-            if self.closed or probe <= self.low or short >= 0:
+            if self.closed or probe <= self.low or slack_at_low >= 0:
                 return
             slack = cut.best_slack(self.box(probe))
             if slack < 0:
                 self.low = probe
                 return
-            probe -= 1.5 * (probe - self.low) * slack / (slack - short)
+            # Overshoot the chord's root by half, so as to land where the cut is not met.
+            probe -= 1.5 * (probe - self.low) * slack / (slack - slack_at_low)
 
     def _error(self, entries: Array) -> float:
-        normal = from_upper(np.clip(entries, -1, 1), self._problem.d)
-        return float(
-            np.max(self._weights * np.abs(upper(self._curves.induce(normal)) - self._target))
-        )
+        checkpoint()
+        achieved = upper(self._curves.induce(from_upper(np.clip(entries, -1, 1), self._problem.d)))
+        return float(np.max(self._weights * np.abs(achieved - self._target)))
 
     def _invert(self, achieved: Array) -> Array:
+        checkpoint()
         normal = upper(self._curves.invert(from_upper(np.clip(achieved, -1, 1), self._problem.d)))
         return np.where(np.abs(achieved) >= 1, np.sign(achieved), normal)

@@ -1,5 +1,7 @@
 """From a spec to a NORTA model, with a repair where Λ_Z needs one."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
 from typing import Any
@@ -7,13 +9,17 @@ from typing import Any
 import numpy as np
 
 from norta_core._support.arguments import one_of
+from norta_core._support.tolerances import EIGENVALUE_TOLERANCE, ENTRY_TOLERANCE, TARGET_TOLERANCE
+from norta_core._support.wording import number, plural
 from norta_core.errors import AccuracyWarning, InfeasibleError, NortaError, RepairWarning
 from norta_core.matching.pairs import beyond_range, inaccuracy
 from norta_core.model import NortaModel
-from norta_core.repair import METHODS, repair_matrix, repair_normal
+from norta_core.repair import METHODS, REPAIRS, repair_matrix, repair_normal
 from norta_core.spec import Spec
 
-EXACT = 1e-9  # A model this close to the target in every entry counts as hitting it.
+EXACT = TARGET_TOLERANCE
+# Errors of matching cannot explain an eigenvalue of Λ_Z below this, even on a very flat curve.
+_CLEARLY_NEGATIVE = -1e-5
 _REPAIR_OPTIONS = [
     name
     for name in inspect.signature(repair_matrix).parameters
@@ -22,13 +28,49 @@ _REPAIR_OPTIONS = [
 
 
 def fit(spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any) -> NortaModel:
-    """The NORTA model of `spec`.
+    """Build the NORTA model of a spec, with a repair if it needs one.
 
-    If Λ_Z is not a correlation matrix, `repair` makes it one, with a `RepairWarning`;
-    `model.achieved` then holds what you get instead. A target beyond a pair's bounds raises
-    `InfeasibleError`, unless `clip` is true, which moves it onto the bound. `options` are the
-    constraints of `repair_matrix`, such as `fixed` and `weights`, and apply to Λ_Z.
+    NORTA finds, pair by pair, the normal correlations Λ_Z that give the target. If together they
+    are not a correlation matrix, a repair puts a valid one in their place. The marginals stay
+    exact, and `model.achieved` holds the correlations that you get instead.
 
+    Parameters
+    ----------
+    spec : Spec
+        The marginals and the target correlations.
+    repair : {"nearest", "l1", "linf", "hybrid", "eigen", "least_squares", "jus", "output"}
+        How to repair Λ_Z. `REPAIRS` explains each method, and `compare_repairs` tries them all.
+    clip : bool
+        Whether to move a target that its two marginals cannot reach to the nearest that they can.
+    **options
+        `fixed`, `weights`, `lower`, `upper`, `max_change`, `min_eigenvalue`, `solver`,
+        `max_iterations` and `seconds`, as in `repair_matrix`. They apply to Λ_Z.
+
+    Returns
+    -------
+    NortaModel
+        Ready to sample.
+
+    Raises
+    ------
+    InfeasibleError
+        If a target is out of its pair's range and `clip` is false, or the constraints conflict.
+    NortaError
+        If an argument is malformed, or the repair cannot be used here.
+
+    Warns
+    -----
+    RepairWarning
+        If the model's correlations differ from the target, with the largest difference.
+    AccuracyWarning
+        If a pair could not be matched to the promised accuracy.
+
+    References
+    ----------
+    S. Ghosh, Dependence in Stochastic Simulation Models, Cornell University, 2004, chapters 1, 4.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> model = fit(Spec([stats.gamma(2), stats.poisson(3)], [[1, 0.4], [0.4, 1]]))
     >>> model.sample(1000, seed=1).shape
@@ -47,8 +89,11 @@ def fit_quietly(
 ) -> NortaModel:
     """`fit` for callers that show `changes_made` and `accuracy_caveat` themselves."""
     repair = one_of(repair, METHODS, "repair")
-    for name in options.keys() - _REPAIR_OPTIONS:
-        raise NortaError(f"fit has no option {name!r}; it takes {', '.join(_REPAIR_OPTIONS)}.")
+    unknown = [name for name in options if name not in _REPAIR_OPTIONS]
+    if unknown:
+        raise NortaError(
+            f"fit has no option {unknown[0]!r}; it takes {', '.join(_REPAIR_OPTIONS)}."
+        )
     matching = checked_spec(spec).matching
     if len(matching.beyond_bounds) and not clip:
         raise InfeasibleError(
@@ -62,7 +107,7 @@ def fit_quietly(
     result = repair_normal(
         matching.lambda_z, spec.correlation, spec.matcher, repair, names=spec.names, **options
     )
-    if model and np.abs(result.matrix - model.sigma_z).max() <= 1e-12:
+    if model and np.abs(result.matrix - model.sigma_z).max() <= ENTRY_TOLERANCE:
         return model
     return NortaModel(spec, result.matrix, result)
 
@@ -77,23 +122,33 @@ def unrepaired_model(spec: Spec) -> NortaModel | None:
     """The model that has every pair's nearest attainable target, if NORTA can make it."""
     matching = spec.matching
     smallest = matching.spectrum[0][0]
-    if smallest >= -1e-12:
+    if smallest >= -EIGENVALUE_TOLERANCE:
         return NortaModel(spec, matching.lambda_z)
-    if smallest < -1e-5:
+    if smallest < _CLEARLY_NEGATIVE:
         return None
     # Rounding can push a singular Λ_Z just outside; what counts is whether the target is hit.
     model = NortaModel(spec, repair_matrix(matching.lambda_z, "eigen").matrix)
-    return model if np.abs(model.achieved - matching.reachable).max() <= EXACT else None
+    if np.abs(model.achieved - matching.reachable).max() > TARGET_TOLERANCE:
+        return None
+    return model
+
+
+def norta_works(spec: Spec) -> bool:
+    """Whether NORTA hits the target, with no clipping and no repair."""
+    return not len(spec.matching.beyond_bounds) and unrepaired_model(spec) is not None
 
 
 def beyond_bounds_reason(spec: Spec) -> str:
+    """A sentence on the pair that is farthest out of its range, which counts the others."""
     i, j = spec.matching.beyond_bounds[0]
     sentence = beyond_range(
         spec.pair_name(i, j), spec.correlation[i, j], spec.matcher.curve(i, j).bounds
     )
     others = len(spec.matching.beyond_bounds) - 1
-    more = "1 more pair is" if others == 1 else f"{others:,} more pairs are"
-    return f"{sentence[:-1]} ({more} out of range too)." if others else sentence
+    if not others:
+        return sentence
+    more = plural(others, "more pair is", "more pairs are")
+    return f"{sentence.removesuffix('.')} ({more} out of range too)."
 
 
 def changes_made(model: NortaModel) -> list[str]:
@@ -102,10 +157,15 @@ def changes_made(model: NortaModel) -> list[str]:
     if len(spec.matching.beyond_bounds):
         sentences.append(f"The target was clipped. {beyond_bounds_reason(spec)}")
     if model.repair:
+        method, smallest = REPAIRS[model.repair.method], spec.matching.spectrum[0][0]
+        if smallest < -EIGENVALUE_TOLERANCE:
+            fault = f"are not a valid matrix (they have the eigenvalue {number(smallest)})"
+        else:
+            fault = "do not meet your limits or eigenvalue floor"
         sentences.append(
-            f"Λ_Z has the smallest eigenvalue {spec.matching.spectrum[0][0]:.3g}, so it was "
-            f"repaired with the method {model.repair.method}; the correlations miss the target by "
-            f"up to {model.worst_error:.3g}, for {spec.pair_name(*model.worst_pair)}."
+            f"The normal correlations that the target needs {fault}. After the "
+            f"repair “{method.title}” ({method.name}), the correlations miss the target by up to "
+            f"{number(model.worst_error)}, for {spec.pair_name(*model.worst_pair)}."
         )
         if not model.repair.report.converged:
             sentences.append("The repair stopped early: its matrix is valid, but not the closest.")
@@ -114,7 +174,8 @@ def changes_made(model: NortaModel) -> list[str]:
 
 def accuracy_caveat(spec: Spec) -> str | None:
     """A sentence on the pair matched least accurately, or on a marginal that floats cannot hold."""
-    for i, j in spec.matching.inaccurate[:1]:
+    if len(spec.matching.inaccurate):
+        i, j = spec.matching.inaccurate[0]
         return inaccuracy(spec.pair_name(i, j), spec.matching.errors[i, j])
     for name, variable in zip(spec.names, spec.marginals, strict=True):
         if variable.rounds_to_ties:

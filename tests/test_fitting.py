@@ -26,7 +26,7 @@ def test_an_attainable_target_is_hit_without_a_warning(case):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_repair_warns_and_reports_what_it_achieves(case, method):
-    with pytest.warns(RepairWarning, match=f"-0.0092.*{method}"):
+    with pytest.warns(RepairWarning, match=f"−0.0092.*{method}"):
         model = fit(case("li-hammond"), repair=method)
     assert np.linalg.eigvalsh(model.lambda_z)[0] == pytest.approx(-0.0092, abs=1e-5)
     assert np.linalg.eigvalsh(model.sigma_z)[0] > -1e-12

@@ -1,7 +1,7 @@
 """Checks and small operations on correlation matrices."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,7 @@ from norta_core.limits import LIBRARY
 Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
+Element = TypeVar("Element", bound=np.generic)
 
 ROUNDING = ENTRY_TOLERANCE
 
@@ -73,7 +74,7 @@ def first_where(mask: Mask) -> tuple[int, ...] | None:
     return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
-def upper(matrix: Array) -> Array:
+def upper(matrix: NDArray[Element]) -> NDArray[Element]:
     """The entries above the diagonal, row by row, of one matrix or a stack of them."""
     rows, columns = np.triu_indices(matrix.shape[-1], 1)
     return matrix[..., rows, columns]

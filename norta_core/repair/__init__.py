@@ -13,6 +13,7 @@ from norta_core.repair.catalogue import (
 )
 from norta_core.repair.methods import repair_matrix, repair_normal
 from norta_core.repair.result import Distances, RepairResult, SolverReport
+from norta_core.repair.rounding import round_matrix
 from norta_core.repair.task import Curves
 
 __all__ = [
@@ -27,4 +28,5 @@ __all__ = [
     "SolverReport",
     "repair_matrix",
     "repair_normal",
+    "round_matrix",
 ]

@@ -112,9 +112,7 @@ def checked_problem(
             f"eigenvalues, not {floor:g}."
         )
 
-    locked = _pairwise(fixed, d, "fixed", default=0.0)
-    if at := first_where((locked != 0) & (locked != 1)):
-        raise NortaError(f"fixed must hold only True and False, not {number(locked[at])}.")
+    locked = upper_triangle(checked_locks(fixed, d))
     cap = math.inf if max_change is None else at_least_zero(max_change, "max_change")
     widest = np.full(len(entries), 1 - floor)
     natural = f"an eigenvalue floor of {floor:g}" if floor else "being a correlation"
@@ -141,6 +139,14 @@ def checked_problem(
     box = Box(-widest, widest).narrowed(np.minimum(low, high), high)
     scaled_weights, weight_unit = _scaled_weights(weights, d)
     return Problem(d, entries, box, scaled_weights, weight_unit, floor, max_change, names)
+
+
+def checked_locks(fixed: ArrayLike | None, d: int) -> Mask:
+    """The argument `fixed` as a (d, d) mask, with a false diagonal."""
+    locked = _pairwise(fixed, d, "fixed", default=0.0)
+    if at := first_where((locked != 0) & (locked != 1)):
+        raise NortaError(f"fixed must hold only True and False, not {number(locked[at])}.")
+    return from_upper(locked, d, diagonal=0.0) > 0
 
 
 def _scaled_weights(weights: ArrayLike | None, d: int) -> tuple[Array, float]:

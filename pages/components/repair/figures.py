@@ -8,20 +8,13 @@ import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
 from norta_core._support.wording import number
-from norta_core.repair import METHODS
 from pages.components.ui import style
-from pages.components.ui.charts import axis, figure, heat_map
+from pages.components.ui.charts import axis, figure, heat_map, method_marker
 from pages.components.ui.text import chart_text
 
 MAP_HEIGHT = 205
 # The colours deepen fastest near 0, or one method's few large changes would hide all the others.
 _SCALE = list(zip((0, 0.41, 0.5, 0.59, 1), (c for _, c in style.DIVERGING), strict=True))
-
-
-def method_marker(method: str) -> dict[str, Any]:
-    """One colour and one shape a method, on every page."""
-    k = METHODS.index(method)
-    return {"color": style.SERIES[k], "symbol": style.SYMBOLS[k]}
 
 
 def change_map(change: Array, names: Sequence[str], method: str, limit: float) -> go.Figure:

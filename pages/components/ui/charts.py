@@ -1,5 +1,6 @@
 """What all figures share: their frame, heat maps and spectra. Data in, figure out."""
 
+import colorsys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
 from norta_core._support.wording import decimals
+from norta_core.repair import METHODS
 from pages.components.ui import style
 from pages.components.ui.text import chart_text
 
@@ -30,6 +32,19 @@ def figure(
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {"title": {"text": title, "standoff": 10}, "automargin": True, **settings}
+
+
+def method_marker(method: str) -> dict[str, Any]:
+    """A repair's colour and shape, the same on every page, however many repairs there are."""
+    position = METHODS.index(method)
+    if position < len(style.SERIES):
+        return {"color": style.SERIES[position], "symbol": style.SYMBOLS[position]}
+    # Past the palette, hues step by the golden ratio, which never repeats, and shapes are hollow.
+    red, green, blue = (
+        round(255 * x) for x in colorsys.hls_to_rgb(position * 0.618 % 1, 0.45, 0.6)
+    )
+    symbol = style.SYMBOLS[position % len(style.SYMBOLS)]
+    return {"color": f"#{red:02X}{green:02X}{blue:02X}", "symbol": f"{symbol}-open"}
 
 
 def name_axis(names: Sequence[str], **settings: Any) -> dict[str, Any]:

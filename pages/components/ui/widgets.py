@@ -19,3 +19,22 @@ def pick_variable(label: str, names: Sequence[str], key: str, default: int = 0) 
     """The position of a variable chosen by name. The choice lasts while that name does."""
     start = min(int(default), len(names) - 1)
     return names.index(st.selectbox(label, names, start, key=key, persist_state="session"))
+
+
+def pick_pair(
+    names: Sequence[str],
+    key: str,
+    default: Sequence[int] = (0, 1),
+    labels: tuple[str, str] = ("First variable", "Second variable"),
+    *,
+    side_by_side: bool = True,
+) -> tuple[int, int]:
+    """The positions of two different variables chosen by name, in the order chosen."""
+    places = st.columns(2) if side_by_side else (st.container(), st.container())
+    with places[0]:
+        first = pick_variable(labels[0], names, f"{key} first", default[0])
+    others = [name for name in names if name != names[first]]
+    suggested = default[1] if default[1] != first else default[0]
+    with places[1]:
+        chosen = pick_variable(labels[1], others, f"{key} second", others.index(names[suggested]))
+    return first, names.index(others[chosen])

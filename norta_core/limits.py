@@ -6,6 +6,7 @@ from norta_core.errors import LimitError
 
 MEGABYTE = 1_000_000
 DOWNLOAD_VALUES = 20_000_000
+WORKBOOK_VALUES = 100_000_000  # About a gigabyte as xlsx. CSV and Parquet have no limit.
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,12 @@ class Limits:
 
 LIBRARY = Limits(variables=2_000, file_bytes=200 * MEGABYTE)
 DASHBOARD = Limits(variables=200, file_bytes=50 * MEGABYTE)
+
+
+def check_workbook_size(rows: int, variables: int) -> None:
+    if rows * variables > WORKBOOK_VALUES:
+        raise LimitError(
+            f"A workbook is limited to {WORKBOOK_VALUES:,} values, which is "
+            f"{WORKBOOK_VALUES // variables:,} rows of this spec, not {rows:,}. "
+            "CSV and Parquet files take any number."
+        )

@@ -8,12 +8,14 @@ from norta_core.errors import NortaWarning
 
 
 def write_result(text: str, path: str | None = None) -> None:
-    """Write UTF-8 to the file, whole or not at all, or to standard output without one."""
+    """Write UTF-8 to standard output, or to a CSV file, which appears whole or not at all."""
     if path is None:
         sys.stdout.buffer.write(text.encode())
         return
+    from norta_core.files.tables.csv_out import csv_bytes  # Starting the dashboard needs no SciPy.
+
     with replacing(path) as file:
-        file.write(text.encode())
+        file.write(csv_bytes(text))
 
 
 def note(message: str) -> None:

@@ -10,8 +10,8 @@ from norta_core._support.arguments import brief
 from norta_core._support.matrices import ROUNDING, Array, Mask, checked_matrix, read_only
 from norta_core.errors import NortaError
 from norta_core.files.layout import EMPTY, Layout, find_matrix
-from norta_core.files.names import csv_line
 from norta_core.files.tables import numbers
+from norta_core.files.tables.csv_out import csv_line
 from norta_core.files.tables.grid import Expected, Grid
 from norta_core.files.tables.reading import read_table
 from norta_core.files.tables.sources import Source, read_bytes

@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from norta_core._support.arguments import brief
+from norta_core.files.tables.csv_out import unguarded
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile(
     r"[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ud800-\udfff\ufeff\ufffe\uffff]"
 )
-_FORMULA = re.compile(r"'*\s*[-=+@]")
 _SUMMARY = re.compile(
     r"((grand|sub) ?)?(totals?|sums?|means?|averages?|avg|median|m|sd|s\.d|std|st\w*\.? ?dev\w*"
     r"|standard deviation|variance|n|count|min|max|alpha|α|summe|gesamt)[.:]?"
@@ -18,10 +18,9 @@ _SUMMARY = re.compile(
 
 
 def tidy(label: str) -> str:
-    """A label as a name: one line, unpadded, without the apostrophe that `csv_line` may add."""
-    label = " ".join(_INVISIBLE.sub("", _COLOUR_CODE.sub("", label)).split())
-    if label.startswith("'") and _FORMULA.match(label):
-        label = label[1:]
+    """A label as a name: one line, unpadded, without the apostrophes that guard it in CSV."""
+    visible = _INVISIBLE.sub("", _COLOUR_CODE.sub("", label))
+    label = " ".join(unguarded(visible.strip()).split())
     return unicodedata.normalize("NFC", label)
 
 
@@ -54,12 +53,3 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     """A few names for a message."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(brief(name) for name in names[:most]) + rest
-
-
-def csv_line(names: Iterable[str]) -> str:
-    """Names as CSV fields. One that a spreadsheet would run as a formula gets an apostrophe."""
-    fields = (f"'{name}" if _FORMULA.match(name) else name for name in names)
-    return ",".join(
-        '"' + field.replace('"', '""') + '"' if re.search(r'[",;|#`\[\t\r\n]', field) else field
-        for field in fields
-    )

@@ -3,6 +3,7 @@
 import os
 import pprint
 import secrets
+import sys
 import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
@@ -15,7 +16,7 @@ from norta_core._support.arguments import Seed, brief, one_of, whole_number
 from norta_core._support.atomic import replacing
 from norta_core._support.matrices import Array, upper
 from norta_core.errors import NortaError
-from norta_core.files.names import csv_line
+from norta_core.files.tables.csv_out import csv_bytes, csv_line
 from norta_core.files.tables.xlsx_out import (
     SPEC_SHEET,
     WorkbookWriter,
@@ -23,7 +24,7 @@ from norta_core.files.tables.xlsx_out import (
     row_xml,
     sheets_for,
 )
-from norta_core.limits import DOWNLOAD_VALUES
+from norta_core.limits import DOWNLOAD_VALUES, check_workbook_size
 from norta_core.model import Model
 from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec
@@ -61,13 +62,15 @@ def write_samples(
             raise NortaError(f"Samples go to .csv, .parquet or .xlsx, not {brief('.' + format)}.")
     one_of(format, FORMATS, "format")
     n = whole_number(n, "The number of rows")
+    if format == "xlsx":
+        check_workbook_size(n, model.spec.d)
     if seed is None and format == "xlsx":
         seed = secrets.randbits(48)  # So that the workbook can say how to draw its rows again.
     blocks = model.blocks(n, seed, design)
     opened: Any = nullcontext(target) if path is None else replacing(path)
     with opened as file:
         if format == "csv":
-            file.write(f"{csv_line(model.spec.names)}\n".encode())
+            _write_csv_header(file, model.spec.names)
             for block in blocks:
                 file.write(_csv(block, model.spec))
         elif format == "parquet":
@@ -105,6 +108,13 @@ def _arrow(block: Array, spec: Spec) -> Any:
         for column, variable in zip(block.T, spec.marginals, strict=True)
     ]
     return pa.table(columns, names=list(spec.names))
+
+
+def _write_csv_header(file: IO[bytes], names: Iterable[str]) -> None:
+    """Standard output goes to other programs, which would take Excel's mark for part of a name."""
+    header = f"{csv_line(names)}\n"
+    is_standard_output = file is getattr(sys.stdout, "buffer", None)
+    file.write(header.encode() if is_standard_output else csv_bytes(header))
 
 
 def _csv(block: Array, spec: Spec) -> bytes:

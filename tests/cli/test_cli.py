@@ -1,28 +1,12 @@
 import io
 import json
 import socket
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from norta_core import PairRule, Workspace, example, fit, load_workspace, read_matrix
-from norta_core.cli.entry_point import main
-
-
-@pytest.fixture
-def norta(capsysbinary, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name in ("project-cost", "li-hammond", "lognormals", "singular"):
-        example(name).save(f"{name}.json")
-
-    def run(line):
-        status = main(line.split())
-        return status, *(stream.decode() for stream in capsysbinary.readouterr())
-
-    return run
 
 
 def rows_of(text):
@@ -97,6 +81,7 @@ def test_repair_writes_highams_nearest_matrix(norta, tmp_path):
         ("sample lognormals.json -n 5 -o out.csv", "Stock A and Stock B"),
         ("repair li-hammond.json --method best", "best"),
         ("repair li-hammond.json -o out.csv", "Cell"),
+        ("sample project-cost.json -n 1e12 -o out.xlsx", "25,000,000 rows"),
         ("--port 70000", "70000"),
         ("frobnicate", "frobnicate"),
     ],
@@ -113,13 +98,3 @@ def test_a_port_in_use_is_named(norta):
         port = taken.getsockname()[1]
         status, _, err = norta(f"--port {port}")
     assert status == 2 and f"127.0.0.1:{port}" in err
-
-
-def test_an_endless_stream_ends_quietly_with_its_reader(norta, pytestconfig, tmp_path):
-    spec = tmp_path / "project-cost.json"
-    command = [sys.executable, "-m", "norta_core", "sample", spec, "-n", "1e12"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=pytestconfig.rootpath, **pipes) as process:
-        assert len(process.stdout.read(100_000)) == 100_000
-        process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)

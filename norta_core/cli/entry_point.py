@@ -78,7 +78,12 @@ def _discard_output() -> None:
 
 
 def _serve_dashboard(options: argparse.Namespace) -> None:
-    serve(options.host, options.port, open_browser=not options.no_browser)
+    serve(
+        options.host,
+        options.port,
+        open_browser=not options.no_browser,
+        allowed_hosts=options.allowed_host,
+    )
 
 
 class _Parser(argparse.ArgumentParser):
@@ -96,6 +101,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (127.0.0.1)")
     parser.add_argument("--port", type=int, help="port (8501, or the next free one)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--allowed-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name by which browsers reach the server, as behind a proxy; may be repeated",
+    )
     parser.add_argument("--version", action="version", version=f"norta {norta_core.__version__}")
     parser.set_defaults(run=_serve_dashboard)
     options, others = parser.parse_known_args(arguments)

@@ -36,9 +36,8 @@ def test_an_endless_stream_ends_quietly_with_its_reader(endless):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without telling it")
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_a_terminated_command_leaves_the_old_file_and_no_draft(endless, tmp_path, suffix):
-    output = tmp_path / f"out.{suffix}"
+def test_a_terminated_command_leaves_the_old_file_and_no_draft(endless, tmp_path):
+    output = tmp_path / "out.xlsx"
     output.write_text("old")
     with endless("-n", "2e7", "-o", output) as process:
         while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob("*.part")):

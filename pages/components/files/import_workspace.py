@@ -7,6 +7,7 @@ import streamlit as st
 
 from norta_core.files import decode_link, matrix_csv
 from norta_core.files.specs import LONGEST_LINK, read_workspace
+from norta_core.files.tables.csv_out import csv_bytes
 from norta_core.limits import DASHBOARD
 from norta_core.marginals.textbook import describe
 from norta_core.workspace import Workspace
@@ -29,7 +30,7 @@ def save_workspace() -> None:
         workspace_download(workspace)
         st.download_button(
             "Download the target as CSV",
-            lambda: matrix_csv(spec.correlation, spec.names).encode(),
+            lambda: csv_bytes(matrix_csv(spec.correlation, spec.names)),
             "norta-target.csv",
             "text/csv",
             on_click="ignore",

@@ -8,17 +8,22 @@ from itertools import combinations
 import numpy as np
 
 from norta_core._support.arguments import brief, one_of
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, smallest_eigenvalue
+from norta_core._support.wording import number, plural
 from norta_core.errors import LimitError, NortaError
 from norta_core.estimation.families import FamilyFit, rank_families
+from norta_core.estimation.goodness import Tally, new_levels
 from norta_core.marginals import Marginal, marginal
+from norta_core.marginals.textbook import describe
 from norta_core.matching import MEASURES
 from norta_core.repair.completion import complete_matrix
 from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec, check_measurable
 
 MARGINAL_CHOICES = ("empirical", "fitted")
-_FEWEST_ROWS = 3  # Any two points are perfectly correlated.
+_MIN_SHARED_ROWS = 3  # Any two points are perfectly correlated.
+_EIGENVALUE_ROUNDING = 1e-9
 
 
 def estimate_spec(
@@ -29,23 +34,37 @@ def estimate_spec(
     correlation, notes = usable_correlation(values, names, measure)
     variables = []
     for name, column in zip(names, values.T, strict=True):
-        fitted = marginals == "fitted"
-        variable, note = best_marginal(name, column, measure) if fitted else (empirical(column), "")
+        variable, note = column_marginal(name, column, measure, marginals)
         variables.append(variable)
-        notes += [note] if note else []
+        if note:
+            notes.append(note)
     return Spec(variables, correlation, measure, names), notes
 
 
-def best_marginal(name: str, column: Array, measure: str) -> tuple[Marginal, str]:
-    """The column's best family, or else its empirical marginal; and a caveat, if there is one."""
+def column_marginal(
+    name: str, column: Array, measure: str, kind: str
+) -> tuple[Marginal, str | None]:
+    """A column's marginal of one of the `MARGINAL_CHOICES`, and a note if it needs one.
+
+    A fitted marginal is the best family that has no flaw. With none, it falls back to the data.
+    """
+    if kind == "empirical":
+        return empirical(column), None
     fits = usable_fits(column, measure)
+    for fit in fits:
+        if fit.flaw is None:
+            return fit.marginal, fit_note(name, fit, column)
+    fallback = f"{brief(name)} keeps the data's own values (an empirical marginal), because"
     if not fits:
-        return empirical(column), f"No family suits {brief(name)}, so its marginal is empirical."
-    caveat = (
-        f"The best family for {brief(name)}, {fits[0].marginal.family}, fits poorly: its "
-        f"cumulative probabilities are off by up to {fits[0].distance:.2f}."
-    )
-    return fits[0].marginal, caveat if fits_poorly(fits[0], column) else ""
+        return empirical(column), f"{fallback} no family suits them."
+    best = fits[0]
+    return empirical(column), f"{fallback} the best family, {describe(best.marginal)}, {best.flaw}."
+
+
+def fit_note(name: str, fit: FamilyFit, column: Array) -> str | None:
+    """What someone who uses this fit for the column should know, if anything."""
+    remark = fit.flaw or new_levels(fit.marginal, Tally.of(column[~np.isnan(column)]))
+    return f"For {brief(name)}, {describe(fit.marginal)} {remark}." if remark else None
 
 
 def empirical(column: Array) -> Marginal:
@@ -65,42 +84,43 @@ def usable_fits(column: Array, measure: str, *, continuous: bool = False) -> lis
     return fits
 
 
-def fits_poorly(fit: FamilyFit, column: Array) -> bool:
-    """Whether the gap is both visible and past Kolmogorov's 1% critical value."""
-    return bool(fit.distance > max(0.05, 1.63 / np.sqrt(np.isfinite(column).sum())))
-
-
 def data_correlation(values: Array, measure: str, seconds: float | None = None) -> Array:
     """(d, d) correlations, each from the rows that have both values; NaN where it is undefined."""
     one_of(measure, MEASURES, "measure")
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-    present = ~np.isnan(values)
-    # Columns with the same gaps share their rows, and so are done together.
-    alike: dict[bytes, list[int]] = {}
-    for j, column in enumerate(present.T):
-        alike.setdefault(np.packbits(column).tobytes(), []).append(j)
-    # Kendall's tau goes pair by pair in any case.
-    groups = [[j] for j in range(values.shape[1])] if measure == "kendall" else [*alike.values()]
-    columns, gaps = np.ascontiguousarray(values.T), np.ascontiguousarray(present.T)
-    correlation = np.full((len(columns),) * 2, np.nan)
-
-    def fill(first: list[int], second: list[int]) -> None:
-        both = first if first is second else first + second
-        rows = gaps[first[0]] & gaps[second[0]]
-        if len(both) > 1 and (rows.sum() >= _FEWEST_ROWS or rows.all()):
-            found = sample_correlation(columns[both][:, rows].T, measure)
-            block = found[: len(first), -len(second) :]
-            correlation[np.ix_(first, second)], correlation[np.ix_(second, first)] = block, block.T
-
-    for first, second in [*zip(groups, groups, strict=True), *combinations(groups, 2)]:
+    columns = np.ascontiguousarray(values.T)
+    present = ~np.isnan(columns)
+    d = len(columns)
+    if measure == "kendall":  # Kendall's tau goes pair by pair in any case.
+        batches = [[j] for j in range(d)]
+    else:
+        batches = _columns_with_the_same_gaps(present)
+    correlation = np.full((d, d), np.nan)
+    within_and_between = [*((batch, batch) for batch in batches), *combinations(batches, 2)]
+    for first, second in within_and_between:
+        checkpoint()
         if time.monotonic() > deadline:
             raise LimitError(
                 f"The correlations take longer than the limit of {seconds:g} s; use fewer rows or "
                 "columns, or spec_from_data in Python."
             )
-        fill(first, second)
+        both = first if first is second else first + second
+        rows = present[first[0]] & present[second[0]]
+        if len(both) > 1 and (rows.sum() >= _MIN_SHARED_ROWS or rows.all()):
+            found = sample_correlation(columns[both][:, rows].T, measure)
+            block = found[: len(first), -len(second) :]
+            correlation[np.ix_(first, second)] = block
+            correlation[np.ix_(second, first)] = block.T
     np.fill_diagonal(correlation, 1)
     return correlation
+
+
+def _columns_with_the_same_gaps(present: Array) -> list[list[int]]:
+    """Such columns share their rows, so their correlations can be computed together."""
+    alike: dict[bytes, list[int]] = {}
+    for j, column in enumerate(present):
+        alike.setdefault(np.packbits(column).tobytes(), []).append(j)
+    return list(alike.values())
 
 
 def usable_correlation(
@@ -111,21 +131,33 @@ def usable_correlation(
     unknown = np.argwhere(np.triu(np.isnan(correlation)))
     if len(unknown):
         first, second = (brief(names[k]) for k in unknown[0])
-        more = f" (and {len(unknown) - 1:,} more pairs)" if len(unknown) > 1 else ""
+        more = f" (and {plural(len(unknown) - 1, 'more pair')})" if len(unknown) > 1 else ""
         cause = f"{first} and {second}{more} vary together in too few rows to have a correlation"
         try:
             correlation = complete_matrix(correlation)
         except NortaError:
-            raise NortaError(f"{cause}, and none fits the others; leave one out.") from None
-        notes.append(f"{cause}, so it was completed by maximum determinant.")
-    if missing := int(np.isnan(values).sum()):
-        least = smallest_eigenvalue(correlation)
-        outcome = (
-            f"here it is not (an eigenvalue is {least:.3g})" if least < -1e-9 else "here it is"
-        )
+            raise NortaError(
+                f"{cause}, and no value agrees with the other correlations; leave one column out."
+            ) from None
         notes.append(
-            f"{missing:,} of {values.size:,} cells {'is' if missing == 1 else 'are'} missing, so "
-            "each correlation uses the rows that have both values. Pairs that rest on different "
-            f"rows can contradict each other, so such a matrix need not be valid; {outcome}."
+            f"{cause}, so it was completed with the value that assumes least (maximum determinant)."
         )
+    if np.isnan(values).any():
+        notes.append(_missing_cells_note(values, correlation))
     return correlation, notes
+
+
+def _missing_cells_note(values: Array, correlation: Array) -> str:
+    missing = int(np.isnan(values).sum())
+    verb = "is" if missing == 1 else "are"
+    note = (
+        f"{missing:,} of {values.size:,} cells {verb} missing, so each correlation uses the rows "
+        "that have both values."
+    )
+    smallest = smallest_eigenvalue(correlation)
+    if smallest < -_EIGENVALUE_ROUNDING:
+        note += (
+            " Coming from different rows, they contradict each other: no variables can have them "
+            f"all (the matrix has the negative eigenvalue {number(smallest)})."
+        )
+    return note

@@ -1,162 +1,148 @@
 """Which families fit one column of data, and how well."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import stats
 
-from norta_core._support.matrices import Array, Indices
+from norta_core._support.interruption import checkpoint
+from norta_core._support.matrices import Array
+from norta_core._support.silence import quietly
 from norta_core.errors import NortaError
-from norta_core.marginals import CATALOGUE, Marginal, marginal
-from norta_core.marginals.laws import quietly
-
-# A family, how many of its parameters the data decide, and the search for them.
-Candidate: TypeAlias = tuple[str, int, Callable[[], dict[str, float]]]
-
-_SEARCH_POINTS = 2_000
-_FEW_LEVELS = 12
+from norta_core.estimation.goodness import Tally, cdf_distance, flaw_of
+from norta_core.estimation.likelihood import (
+    Candidate,
+    continuous_candidates,
+    count_candidates,
+)
+from norta_core.marginals import Marginal, marginal
 
 
 @dataclass(frozen=True)
 class FamilyFit:
-    """One family at its maximum-likelihood parameters."""
+    """One family at its maximum-likelihood parameters, as `rank_families` returns it.
+
+    Attributes
+    ----------
+    marginal : Marginal
+    aic : float
+        Akaike's criterion, 2 × parameters − 2 × log-likelihood. Lower is better.
+    distance : float
+        The largest gap between its cumulative probabilities and the data's (Kolmogorov–Smirnov).
+    flaw : str or None
+        How it would mislead, if it would: by inventing values that the data avoid, by losing a
+        spike, or by fitting poorly.
+
+    Examples
+    --------
+    >>> rank_families([4, 6, 8] * 10)[0].flaw
+    'gives 40% of the rows values that are not in the data, such as 5 and 7'
+    """
 
     marginal: Marginal
-    aic: float  # 2 × parameters − 2 × log-likelihood: the lower, the better.
-    distance: float  # The largest gap between its cdf and the data's (Kolmogorov–Smirnov).
+    aic: float
+    distance: float
+    flaw: str | None = None
 
 
 def rank_families(data: ArrayLike, *, continuous: bool = False) -> list[FamilyFit]:
-    """Families fitted to (n,) data, best AIC first. NaNs are left out.
+    """Families fitted to one column of data by maximum likelihood, the best first.
 
-    Whole numbers are offered only discrete families, unless `continuous` says that they are rounded
-    measurements. Other data that repeat a few levels are offered none, since only their empirical
-    marginal keeps them discrete.
+    Whole numbers are offered only families of counts. Other data that repeat a few values are
+    offered none, since only their empirical marginal keeps them discrete.
 
+    Parameters
+    ----------
+    data : array_like, shape (n,)
+        Finite numbers. NaNs are left out.
+    continuous : bool, default False
+        Treat whole numbers as rounded measurements, and offer continuous families.
+
+    Returns
+    -------
+    list of FamilyFit
+        In increasing order of AIC. Even the first may have a `flaw`.
+
+    Raises
+    ------
+    NortaError
+        If the data are not one column of numbers.
+
+    Examples
+    --------
     >>> rank_families(np.random.default_rng(1).lognormal(size=500))[0].marginal.family
     'lognorm'
     """
-    x = _sorted(data)
-    levels, counts = np.unique(x, return_counts=True)
-    whole = not continuous and np.all(levels % 1 == 0) and np.abs(levels).max() < 1e15
-    few = len(levels) <= max(2, min(_FEW_LEVELS, len(x) / 3))
-    if len(levels) < 2 or (few and not whole):
+    values = _sorted_values(data)
+    tally = Tally.of(values)
+    are_counts = tally.is_whole and not continuous
+    if len(tally.levels) < 2 or (tally.has_few_levels and not are_counts):
         return []
     best: dict[str, FamilyFit] = {}
     with quietly():
-        for family, free, search in _counting(levels, counts) if whole else _continuous(x):
-            try:
-                params = search()
-                fitted = marginal(family, **params)
-            except (ValueError, RuntimeError, ArithmeticError):
-                continue  # A family that cannot be fitted is simply not offered.
-            law = getattr(stats, family)
-            logs = (law.logpmf if whole else law.logpdf)(levels, **params)
-            aic = float(2 * free - 2 * counts @ logs)
-            if np.isfinite(aic) and (family not in best or aic < best[family].aic):
-                best[family] = FamilyFit(fitted, aic, _distance(fitted, levels, counts))
+        for candidate in count_candidates(tally) if are_counts else continuous_candidates(values):
+            checkpoint()
+            fit = _fit(candidate, tally)
+            if fit and (candidate.family not in best or fit.aic < best[candidate.family].aic):
+                best[candidate.family] = fit
     return sorted(best.values(), key=lambda fit: fit.aic)
 
 
-def qq_points(data: ArrayLike, variable: Marginal, *, most: int = 400) -> tuple[Array, Array]:
-    """The marginal's quantiles and the data's, at up to `most` ranks from the first to the last."""
-    x = _sorted(data)
-    ranks = np.unique(np.linspace(0, len(x) - 1, min(most, len(x))).round().astype(int))
-    return variable.from_normal(stats.norm.ppf((ranks + 0.5) / len(x))), x[ranks]
-
-
-def _sorted(data: ArrayLike) -> Array:
+def _fit(candidate: Candidate, tally: Tally) -> FamilyFit | None:
+    """None for a family that cannot be fitted, which is then simply not offered."""
     try:
-        x = np.asarray(data, dtype=float)
+        params = candidate.search()
+        variable = marginal(candidate.family, **params)
+    except (ValueError, RuntimeError, ArithmeticError):
+        return None
+    family = getattr(stats, candidate.family)
+    log_density = family.logpmf if variable.discrete else family.logpdf
+    aic = float(2 * candidate.parameters - 2 * tally.counts @ log_density(tally.levels, **params))
+    if not np.isfinite(aic):
+        return None
+    distance = cdf_distance(variable, tally)
+    return FamilyFit(variable, aic, distance, flaw_of(variable, tally, distance))
+
+
+def qq_points(data: ArrayLike, variable: Marginal, *, most: int = 400) -> tuple[Array, Array]:
+    """The points of a Q–Q plot, which lie near the diagonal if the marginal fits the data.
+
+    Parameters
+    ----------
+    data : array_like, shape (n,)
+        Finite numbers. NaNs are left out.
+    variable : Marginal
+    most : int, default 400
+        How many points at most, at evenly spaced ranks from the first to the last.
+
+    Returns
+    -------
+    expected, observed : ndarray
+        The marginal's quantiles, and the sorted data, at those ranks.
+
+    Raises
+    ------
+    NortaError
+        If the data are not one column of numbers.
+
+    Examples
+    --------
+    >>> expected, observed = qq_points([9, 1], marginal("uniform"))
+    >>> expected.round(2).tolist(), observed.tolist()
+    ([0.25, 0.75], [1.0, 9.0])
+    """
+    values = _sorted_values(data)
+    n = len(values)
+    ranks = np.unique(np.linspace(0, n - 1, min(most, n)).round().astype(int))
+    return variable.from_normal(stats.norm.ppf((ranks + 0.5) / n)), values[ranks]
+
+
+def _sorted_values(data: ArrayLike) -> Array:
+    try:
+        values = np.asarray(data, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise NortaError("The data must be numbers.") from None
-    if x.ndim != 1 or np.isinf(x).any() or np.isnan(x).all():
+    if values.ndim != 1 or np.isinf(values).any() or np.isnan(values).all():
         raise NortaError("The data must be one column of finite numbers, with at least one given.")
-    return np.sort(x[~np.isnan(x)])
-
-
-def _distance(variable: Marginal, levels: Array, counts: Indices) -> float:
-    up_to = np.cumsum(counts) / counts.sum()
-    at = variable.cdf(levels)
-    before = at - variable.pdf(levels) if variable.discrete else at
-    return float(max(np.abs(up_to - at).max(), np.abs(np.append(0, up_to[:-1]) - before).max()))
-
-
-def _continuous(x: Array) -> Iterator[Candidate]:
-    # Evenly spaced ranks stand in for a long column where the fit has no closed form.
-    size = min(len(x), _SEARCH_POINTS)
-    thin = x[((np.arange(size) + 0.5) * len(x) / size).astype(int)]
-    yield "norm", 2, lambda: {"loc": x.mean(), "scale": x.std()}
-    yield "uniform", 2, lambda: {"loc": x[0], "scale": x[-1] - x[0]}
-    yield "laplace", 2, partial(_fitted, "laplace", x)
-    for family, free in (("logistic", 2), ("gumbel_r", 2), ("t", 3), ("skewnorm", 3)):
-        yield family, free, partial(_fitted, family, thin)
-    if x[0] >= 0:
-        yield "expon", 1, lambda: {"scale": x.mean()}
-    if x[0] > 0:
-        for family in ("lognorm", "gamma", "invgauss"):
-            yield family, 2, partial(_fitted, family, x, from_zero=True)
-        yield "weibull_min", 2, partial(_fitted, "weibull_min", thin, from_zero=True)
-        yield "pareto", 2, lambda: {"b": 1 / np.log(x / x[0]).mean(), "scale": x[0]}
-    if x[0] > 0 and x[-1] < 1:
-        yield "beta", 2, lambda: dict(zip("ab", stats.beta.fit(x, floc=0, fscale=1), strict=False))
-
-
-def _fitted(family: str, x: Array, *, from_zero: bool = False) -> dict[str, float]:
-    """SciPy's fit, in standard units, where its searches start well."""
-    centre = 0 if from_zero else np.median(x)
-    unit = np.abs(x - centre).mean()
-    fixed = {"floc": 0} if from_zero else {}
-    *shapes, loc, scale = getattr(stats, family).fit((x - centre) / unit, **fixed)
-    if (family == "t" and not 0.8 < shapes[0] < 200) or scale < 1e-6:
-        raise ValueError  # It has become the normal, or a spike on a repeated value.
-    params = dict(zip(CATALOGUE[family].required, shapes, strict=True))
-    return params | ({} if from_zero else {"loc": centre + unit * loc}) | {"scale": unit * scale}
-
-
-def _counting(levels: Array, counts: Indices) -> Iterator[Candidate]:
-    low, high = int(levels[0]), int(levels[-1])
-    if high - low == 1:
-        yield "bernoulli", 1, lambda: {"p": counts[1] / counts.sum()} | _from(low)
-        return
-    yield "randint", 2, lambda: {"low": low, "high": high + 1}
-    # Counts start at 0. A scale such as 1 to 7 may start at its lowest value instead.
-    for start in dict.fromkeys([min(low, 0), low]):
-        k, shifted = levels - start, start != 0
-        for family, free in (("poisson", 1), ("geom", 1), ("nbinom", 2), ("binom", 2)):
-            yield family, free + shifted, partial(_counted, family, k, counts, start)
-
-
-def _from(start: int) -> dict[str, float]:
-    return {"loc": start} if start else {}
-
-
-def _counted(family: str, k: Array, counts: Indices, start: int) -> dict[str, float]:
-    """Each of these families fits the mean exactly, which leaves at most one number to find."""
-    mean = np.average(k, weights=counts)
-    if family == "poisson":
-        return {"mu": mean} | _from(start)
-    if family == "geom":
-        return {"p": 1 / (1 + mean)} | _from(start - 1)
-    if (np.average((k - mean) ** 2, weights=counts) > mean) != (family == "nbinom"):
-        raise ValueError  # Its best fit is its limit, the Poisson.
-
-    def params(n: float) -> dict[str, float]:
-        return {"n": n, "p": n / (n + mean) if family == "nbinom" else mean / n}
-
-    def cost(n: float) -> float:
-        if family == "nbinom":
-            return -counts @ stats.nbinom.logpmf(k, **params(n))
-        # Written out, because SciPy's binomial takes only a whole n.
-        logs = np.log(n + 1) + special.betaln(k + 1, n - k + 1)
-        return counts @ (logs - k * np.log(mean / n) - (n - k) * np.log1p(-mean / n))
-
-    bounds = (-12, 20) if family == "nbinom" else (np.log(k[-1]), np.log(k[-1]) + 7)
-    n = np.exp(optimize.minimize_scalar(lambda t: cost(np.exp(t)), bounds=bounds).x)
-    if family == "binom":
-        n = min(max(np.floor(n), k[-1]), np.ceil(n), key=cost)
-    return params(n) | _from(start)
+    return np.sort(values[~np.isnan(values)])

@@ -35,10 +35,57 @@ def test_counts_and_binaries_stay_discrete(mixed, marginals):
     assert spec.marginals[0].family == ("lognorm" if marginals == "fitted" else "empirical")
 
 
-def test_a_poor_fit_is_reported():
+def fitted(column):
+    spec, notes = estimate_spec(np.array(column, float)[:, None], ["a"], "spearman", "fitted")
+    return spec.marginals[0], " ".join(notes)
+
+
+def test_a_poor_fit_falls_back_to_the_data_and_says_so():
     rng = np.random.default_rng(0)
-    humps = rng.normal(size=(600, 1)) + 30 * rng.integers(2, size=(600, 1))
-    assert "fits poorly" in estimate_spec(humps, ["a"], "spearman", "fitted")[1][0]
+    variable, note = fitted(rng.normal(size=600) + 30 * rng.integers(2, size=600))
+    assert variable.family == "empirical" and "fits poorly" in note
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [4] * 11 + [6] * 7 + [8] * 14,
+        [4, 6, 8] * 2,
+        [0, 10] * 20,
+        [1, 2, 4, 5] * 5,
+        np.random.default_rng(0).poisson(30, 300) * 5,
+    ],
+    ids=["cylinders", "six rows", "two levels", "a skipped level", "multiples of five"],
+)
+def test_a_fit_invents_no_levels(column):
+    variable, note = fitted(column)
+    assert set(variable.from_normal(np.linspace(-5, 5, 999))) == set(column)
+    assert "keeps the data's own values" in note and "not in the data" in note
+
+
+def test_a_count_that_reaches_beyond_a_few_levels_says_so():
+    variable, note = fitted([0] * 7 + [1] * 6 + [2] * 3 + [3] * 2)
+    assert variable.family == "poisson" and "not in the data, such as 4" in note
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize(("at", "share"), [(0, 0.68), (0, 0.03), (25, 0.04)])
+def test_a_fit_loses_no_spike(at, share, whole):
+    column = np.random.default_rng(1).lognormal(4, 0.5, 1000)
+    column[: round(1000 * share)] = at
+    column = column.round() if whole else column
+    variable, _ = fitted(column)
+    share = np.mean(column == at)
+    assert variable.cdf(at + 1e-9) - variable.cdf(at - 1e-9) == pytest.approx(share, abs=0.006)
+
+
+def test_data_from_a_family_are_seldom_refused_it():
+    rng = np.random.default_rng(2)
+    columns = []
+    for n in (30, 100, 300, 3000):
+        columns += [rng.poisson(3, n), rng.negative_binomial(2, 0.05, n), rng.binomial(7, 0.5, n)]
+        columns += [rng.normal(6, 0.8, n).round(1), rng.gamma(2, 10, n).round(2)]
+    assert sum(fitted(column)[0].family == "empirical" for column in columns) <= 1
 
 
 def test_pairwise_rows_that_contradict_each_other_are_explained():
@@ -46,7 +93,7 @@ def test_pairwise_rows_that_contradict_each_other_are_explained():
     values = np.block([[x, gap, x], [x, x, gap], [gap, x, -x]]).T
     spec, notes = estimate_spec(values, list("abc"), "pearson")
     assert spec.spectrum[0][0] == pytest.approx(-1)
-    assert "12 of 36 cells are missing" in notes[0] and "here it is not" in notes[0]
+    assert "12 of 36 cells are missing" in notes[0] and "contradict each other" in notes[0]
 
 
 def test_a_pair_never_seen_together_is_completed_with_a_note():

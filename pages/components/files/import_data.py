@@ -9,7 +9,7 @@ import streamlit as st
 from norta_core._support.matrices import Array
 from norta_core._support.wording import number
 from norta_core.errors import NortaError
-from norta_core.estimation.data import best_marginal, empirical, usable_correlation
+from norta_core.estimation.data import column_marginal, usable_correlation
 from norta_core.files import DataFile, read_data
 from norta_core.files.data import left_out_note
 from norta_core.fitting import EXACT, fit_quietly
@@ -43,7 +43,7 @@ class _Estimate:
     correlation: Array
     notes: list[str]
     marginals: tuple[Marginal, ...] = ()
-    caveats: tuple[str, ...] = ()
+    caveats: tuple[str | None, ...] = ()
     chosen: dict[int, Marginal] = field(default_factory=dict)  # The user's own picks.
 
 
@@ -125,11 +125,7 @@ def _estimate(data: DataFile, kept: list[int], measure: str, kind: str) -> _Esti
         found = _Estimate(*usable_correlation(data.values[:, kept], names, measure, _SECONDS))
         for name, j in zip(names, kept, strict=True):
             column = data.values[:, j]
-            variable, caveat = (
-                best_marginal(name, column, measure)
-                if kind == "fitted"
-                else (empirical(column), "")
-            )
+            variable, caveat = column_marginal(name, column, measure, kind)
             marginals, caveats = (*found.marginals, variable), (*found.caveats, caveat)
             found = replace(found, marginals=marginals, caveats=caveats)
             yield found

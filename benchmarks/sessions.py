@@ -2,6 +2,8 @@
 
 import json
 import time
+import urllib.request
+import uuid
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.Element_pb2 import Element
@@ -18,9 +20,22 @@ def open_socket(url: str) -> ClientConnection:
     return connect(address, max_size=None, proxy=None, open_timeout=PATIENCE, ping_interval=None)
 
 
+def fetch(address: str) -> bytes:
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with without_proxy.open(address, timeout=PATIENCE) as response:
+        return response.read()
+
+
+def _ends_a_run(message: ForwardMsg) -> bool:
+    return message.HasField("script_finished") and message.script_finished in _FINISHED
+
+
 class Session:
+    """One user. `elements` is the page as it was last drawn."""
+
     def __init__(self, socket: ClientConnection, query: str = "") -> None:
         self.socket, self.query, self.page = socket, query, ""
+        self.id = ""
         self.elements: list[Element] = []
         self.timers: dict[str, float] = {}  # Fragments that a browser would rerun, and how often.
         self.problems: list[str] = []
@@ -35,15 +50,16 @@ class Session:
             self.timers = {}
         start = time.perf_counter()
         self.socket.send(request.SerializeToString())
-        while not self._receive():
+        while not _ends_a_run(self._receive()):
             pass
         return time.perf_counter() - start
 
-    def _receive(self) -> bool:
+    def _receive(self) -> ForwardMsg:
         message = ForwardMsg.FromString(self.socket.recv(PATIENCE, decode=False))
         kind = message.WhichOneof("type")
         if kind == "new_session":
             self.elements = []
+            self.id = message.new_session.initialize.session_id
         elif kind == "auto_rerun":
             self.timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
         elif kind == "page_info_changed":
@@ -53,7 +69,7 @@ class Session:
             self.elements.append(element)
             if element.HasField("exception") or element.alert.format == element.alert.ERROR:
                 self.problems.append(element.exception.message + element.alert.body)
-        return kind == "script_finished" and message.script_finished in _FINISHED
+        return message
 
     def go(self, page: str) -> float:
         self.page = page
@@ -68,6 +84,22 @@ class Session:
         self.run(WidgetState(id=editor, string_value=json.dumps(edits | {"edited_rows": {}})))
         return seconds
 
+    def request_download(self, label: str) -> str:
+        """Press a download button, and return the path at which the server offers its file."""
+        buttons = (element.download_button for element in self.elements)
+        button = next(button for button in buttons if button.label == label)
+        request = BackMsg()
+        operation = request.backend_operation_request
+        operation.request_id, operation.session_id = uuid.uuid4().hex, self.id
+        operation.deferred_file.file_id = button.deferred_file_id
+        self.socket.send(request.SerializeToString())
+        while not (message := self._receive()).HasField("backend_operation_response"):
+            pass
+        response = message.backend_operation_response
+        if response.error_msg:
+            raise OSError(response.error_msg)
+        return response.deferred_file.url
+
     def press(self, group: str, option: str) -> float:
         """Choose an option of a segmented control."""
         found = next(e.button_group for e in self.elements if e.button_group.label == group)
@@ -78,8 +110,8 @@ class Session:
     def watch(self) -> None:
         """Wait for one tick of the page's timers, as an open tab does."""
         time.sleep(min(self.timers.values(), default=0.5))
-        for fragment in list(self.timers)[:1]:
-            self.run(fragment=fragment)
+        if self.timers:
+            self.run(fragment=next(iter(self.timers)))
 
     def settle(self) -> None:
         """Rerun until the page has no work left in the background."""

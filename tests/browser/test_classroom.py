@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
-from benchmarks.classroom import lesson
+from benchmarks.classroom import Lesson, teach
 from benchmarks.sessions import Session, open_socket
 from pages.components.shell.navigation import PAGES
 from tests.browser.driver import serving
@@ -17,8 +17,9 @@ def test_a_class_can_arrive_on_different_pages_while_the_server_is_cold():
         assert not any(pool.map(visit, PAGES)) and "Traceback" not in server.log()
 
 
-def test_thirty_sessions_keep_their_own_specs_beside_a_long_study():
+def test_a_class_keeps_its_own_specs_and_gets_every_download_beside_a_long_study():
     with serving() as server:
-        record = lesson(server.url, range(30), edits=2, pause=0.2, with_study=True)
+        record = teach(server.url, Lesson(users=30, pause=0.2, edits=2))
         assert record.problems == [] and len(record.edits) == 60
+        assert record.downloads_received() == len(record.downloads) == 15
         assert "Traceback" not in server.log()

@@ -31,3 +31,9 @@ def test_the_limits_are_explained_before_anything_is_made(app):
     app.type("Rows", "5000001")
     app.main.get_by_text("at most 20,000,000 values").wait_for()
     assert app.main.get_by_role("button", name="Download CSV").is_disabled()
+
+
+def test_a_click_straight_after_typing_downloads_what_was_typed(app):
+    app.open("sample")
+    app.page.get_by_label("Rows", exact=True).fill("37")
+    assert app.download("Download CSV").count(b"\n") == 38

@@ -3,15 +3,17 @@
 Each has a test that it still takes hold, and pyproject.toml admits only the minor version tested.
 """
 
+import gc
 import threading
-import time
-from functools import cache
+from collections.abc import Callable
+from typing import Any
 
 from streamlit import net_util, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.pages_manager import PagesManager
 
 SECONDS_BETWEEN_SWEEPS = 30.0
+_FIRST_RUN = threading.Lock()  # Taken once, and never released.
 
 
 def forbid_address_lookups() -> None:
@@ -25,26 +27,40 @@ def route_through_the_app() -> None:
     PagesManager.uses_pages_directory = False
 
 
-def sweep_files_on_a_timer(manager: MediaFileManager, seconds: float) -> None:
-    """Keep each download for at least `seconds`, so that its browser can fetch it.
+def take_over_sweeping(manager: MediaFileManager) -> Callable[[], None]:
+    """Stop Streamlit from sweeping unused files away, and return the function that does.
 
-    Streamlit deletes a file made on request at the second sweep after it, and sweeps after every
-    run of every user. Beside a class, that is sooner than a browser can ask for the file.
+    It deletes a file made on request at the second sweep after it, and sweeps after every run of
+    every user. Beside a class, that is sooner than a browser can ask for the file.
     """
     sweep = manager.remove_orphaned_files
     manager.remove_orphaned_files = lambda: None  # type: ignore[method-assign]
-
-    def sweep_forever() -> None:
-        while True:
-            time.sleep(seconds)
-            sweep()
-
-    threading.Thread(target=sweep_forever, name="norta-sweeper", daemon=True).start()
+    return sweep
 
 
-@cache
+def drop_expired_sessions(server: Any) -> None:
+    """Free the data of users who have left. Streamlit does so only when another user leaves."""
+    server._session_mgr._session_storage._cache.expire()
+
+
+def _keep_house(server: runtime.Runtime, sweep: Callable[[], None]) -> None:
+    """Free old downloads, and the data of users who have left, even while nobody is active."""
+    loop = server._get_async_objs().eventloop
+
+    def clean() -> None:
+        loop.call_later(SECONDS_BETWEEN_SWEEPS, clean)
+        drop_expired_sessions(server)
+        gc.collect()  # A session is full of cycles, which an idle server would never collect.
+        sweep()
+
+    loop.call_soon_threadsafe(clean)
+
+
 def patch_running_server() -> None:
     """The patches that work from a page, and so also under a plain `streamlit run`."""
+    if not _FIRST_RUN.acquire(blocking=False):
+        return
     forbid_address_lookups()
     if runtime.exists():
-        sweep_files_on_a_timer(runtime.get_instance().media_file_mgr, SECONDS_BETWEEN_SWEEPS)
+        server = runtime.get_instance()
+        _keep_house(server, take_over_sweeping(server.media_file_mgr))

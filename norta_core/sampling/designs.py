@@ -12,7 +12,13 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core.sampling.latin import latin_blocks
 
-DESIGNS = ("random", "lhs", "sobol")
+DESIGN_TITLES = {
+    "random": "Random",
+    "lhs": "Latin hypercube",
+    "sobol": "Sobol",
+    "matched": "Matched rows",
+}
+DESIGNS = tuple(DESIGN_TITLES)
 _SOBOL_BITS = 52
 
 # From independent standard normals (inputs, rows) to dependent ones (d, rows).
@@ -20,7 +26,10 @@ Copula: TypeAlias = Callable[[Array], Array]
 
 
 def score_blocks(copula: Copula, inputs: int, n: int, seed: Seed, design: str) -> Iterator[Array]:
-    """Arrays of shape (d, rows) with n rows in all. Their sizes depend only on the arguments."""
+    """Arrays of shape (d, rows) with n rows in all. Their sizes depend only on the arguments.
+
+    For `matched`, they are the Latin hypercube that matching starts from.
+    """
     rng = _sobol_generator(seed) if design == "sobol" else generator(seed)
     # Long enough to repay NumPy's overhead, short enough to stay in cache; a power of 2 for Sobol.
     block_rows = 2 ** int(np.clip(np.log2(2**21 / inputs), 11, 14))
@@ -39,7 +48,7 @@ def score_blocks(copula: Copula, inputs: int, n: int, seed: Seed, design: str) -
 
     if design == "sobol":
         return sobol_blocks()
-    if design == "lhs":
+    if design in ("lhs", "matched"):
         return latin_blocks(random_blocks, inputs, n, rng)
     return random_blocks(n, rng)
 

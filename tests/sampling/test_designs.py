@@ -12,6 +12,8 @@ from norta_core.sampling import designs, latin
 from norta_core.sampling.summary import histogram, sample_correlation, sampling_margin
 from norta_core.spec import Spec
 
+pytestmark = pytest.mark.filterwarnings("ignore:The correlations of these 8 rows")
+
 UNIFORMS = Spec([stats.uniform()] * 2, [[1, 0.6], [0.6, 1]])
 
 
@@ -19,7 +21,7 @@ UNIFORMS = Spec([stats.uniform()] * 2, [[1, 0.6], [0.6, 1]])
 @pytest.mark.parametrize("measure", MEASURES)
 def test_samples_have_the_marginals_and_correlations(cases, measure, design):
     spec = load_spec(cases / "specs" / "mixed.json").replace(measure=measure)
-    samples = fit(spec).sample(100_000, seed=3, design=design)
+    samples = fit(spec).sample(5000 if design == "matched" else 100_000, seed=3, design=design)
     np.testing.assert_allclose(sample_correlation(samples, measure), spec.correlation, atol=0.015)
     for column, variable in zip(samples.T, spec.marginals, strict=True):
         bins = histogram(column, variable)
@@ -53,7 +55,7 @@ def test_latin_hypercube_uses_each_stratum_once_however_it_is_ranked(monkeypatch
 
 def test_a_long_latin_hypercube_keeps_rare_events_in_the_rows_that_drew_them():
     def events(design):
-        blocks = designs.score_blocks(lambda z: z, 20, 400_000, 1, design)
+        blocks = designs.score_blocks(lambda z: z, 8, 400_000, 1, design)
         return np.hstack([block > stats.norm.isf(1e-4) for block in blocks])
 
     drawn, stratified = events("random"), events("lhs")

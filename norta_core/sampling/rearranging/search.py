@@ -46,7 +46,7 @@ def rearrange(
     fixed: Mask | None = None,
     tolerance: float = TOLERANCE,
 ) -> Rearranged:
-    """Change `order` as little as possible, until the rows' correlations are `aim` or nearest to it.
+    """Change `order` as little as possible, until the correlations are `aim` or nearest to it.
 
     `sorted_values` (d, n) holds each variable's values from the smallest, and `order` the rows in
     which they start, such as `np.argsort` of a model's normal scores. The variables marked in

@@ -1,6 +1,6 @@
 """The public interface, which `norta_core` hands out."""
 
-from norta_core.comparison import compare_repairs
+from norta_core.comparison import Comparison, RepairOutcome, compare_repairs
 from norta_core.diagnosis import Diagnosis, Verdict, diagnose
 from norta_core.errors import (
     AccuracyWarning,
@@ -31,34 +31,55 @@ from norta_core.marginals import Marginal, marginal
 from norta_core.matching import induced_correlation, match_pair, pair_bounds
 from norta_core.model import Model, NortaModel
 from norta_core.random_matrices import random_correlation, random_covariance
-from norta_core.repair import RepairResult, repair_matrix
+from norta_core.repair import (
+    REPAIRS,
+    Distances,
+    RepairMethod,
+    RepairResult,
+    SolverReport,
+    repair_matrix,
+    round_matrix,
+)
 from norta_core.spec import Spec
+from norta_core.targets import Conflict, EntryRange, Mend, entry_range, find_conflict, find_mends
 from norta_core.workspace import PairRule, Workspace
 
 __all__ = [
     "EXAMPLES",
+    "REPAIRS",
     "AccuracyWarning",
     "Certificate",
     "ChessboardModel",
+    "Comparison",
+    "Conflict",
     "Diagnosis",
+    "Distances",
+    "EntryRange",
     "InfeasibleError",
     "LimitError",
     "Marginal",
+    "Mend",
     "Model",
     "NortaError",
     "NortaModel",
     "NortaWarning",
     "PairRule",
     "Region",
+    "RepairMethod",
+    "RepairOutcome",
     "RepairResult",
     "RepairWarning",
+    "SolverReport",
     "Spec",
     "Verdict",
     "Workspace",
     "check_certificate",
     "compare_repairs",
     "diagnose",
+    "entry_range",
     "example",
+    "find_conflict",
+    "find_mends",
     "fit",
     "fit_chessboard",
     "fit_exact",
@@ -76,6 +97,7 @@ __all__ = [
     "rank_families",
     "read_matrix",
     "repair_matrix",
+    "round_matrix",
     "spec_from_data",
     "write_samples",
 ]

@@ -7,6 +7,7 @@ from norta_core._support.matrices import from_upper, upper
 from norta_core.comparison import compare_repairs, comparison_steps
 from norta_core.fitting import unrepaired_model
 from norta_core.repair import METHODS, OPTIMISING_METHODS
+from norta_core.targets.patterns import equal_correlation
 
 SKEWED = Spec(
     [marginal("expon"), marginal("bernoulli", p=0.3), marginal("lognorm", s=1), marginal("norm")],
@@ -81,6 +82,22 @@ def test_the_advice_follows_the_numbers():
     assert compare_repairs(example("three-coins")).recommended == "nearest"
     weighted = compare_repairs(example("expert"), weights=from_upper([1, 1, 1, 9, 1, 1], 4))
     assert "weighted" in weighted.advice
+
+
+@pytest.mark.parametrize("d", [6, 30])
+def test_for_one_wrong_entry_the_advice_is_to_change_that_entry(d):
+    target = equal_correlation(d, 0.5)
+    target[1, 4] = target[4, 1] = -0.45
+    comparison = compare_repairs(Spec([marginal("uniform")] * d, target))
+    assert comparison.recommended == "l1"
+    assert comparison.outcomes["l1"].changed_pairs.tolist() == [[1, 4]]
+    assert "only the correlation of x2 and x5" in comparison.advice
+
+
+def test_errors_too_small_to_notice_are_spread():
+    comparison = compare_repairs(example("random-25"))
+    assert comparison.recommended == "output"
+    assert "To leave most pairs as they are" in comparison.advice
 
 
 def test_a_method_that_stopped_early_is_not_taken_on_trust():

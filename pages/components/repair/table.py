@@ -3,7 +3,7 @@
 import html
 
 from norta_core._support.wording import decimals, number
-from norta_core.comparison import Comparison, Outcome
+from norta_core.comparison import Comparison, RepairOutcome
 from norta_core.repair import METHODS
 
 _STYLE = """<style>
@@ -47,12 +47,12 @@ def comparison_table(comparison: Comparison, chosen: str | None) -> str:
     return f'{_STYLE}<div class="repairs"><table>{_HEAD}<tbody>{body}</tbody></table></div>'
 
 
-def _errors(outcome: Outcome) -> list[float]:
+def _errors(outcome: RepairOutcome) -> list[float]:
     both = outcome.achieved_error, outcome.normal_error
     return [value for error in both for value in (error.linf, error.l1, error.frobenius)]
 
 
-def _cells(outcome: Outcome, least: list[str]) -> str:
+def _cells(outcome: RepairOutcome, least: list[str]) -> str:
     report, errors = outcome.report, map(_digits, _errors(outcome))
     gap = "–" if report.gap is None else "&lt; 1e−12" if report.gap < 1e-12 else _rough(report.gap)
     texts = [

@@ -30,6 +30,8 @@ from norta_core.fitting import fit
 from norta_core.marginals import Marginal, marginal
 from norta_core.matching import induced_correlation, match_pair, pair_bounds
 from norta_core.model import Model, NortaModel
+from norta_core.outcomes.result import Estimate, Outcome, outcome
+from norta_core.outcomes.tokens import FormulaError
 from norta_core.random_matrices import random_correlation, random_covariance
 from norta_core.repair import (
     REPAIRS,
@@ -40,6 +42,7 @@ from norta_core.repair import (
     repair_matrix,
     round_matrix,
 )
+from norta_core.sampling.reordering import reorder
 from norta_core.spec import Spec
 from norta_core.targets import Conflict, EntryRange, Mend, entry_range, find_conflict, find_mends
 from norta_core.workspace import PairRule, Workspace
@@ -55,6 +58,8 @@ __all__ = [
     "Diagnosis",
     "Distances",
     "EntryRange",
+    "Estimate",
+    "FormulaError",
     "InfeasibleError",
     "LimitError",
     "Marginal",
@@ -63,6 +68,7 @@ __all__ = [
     "NortaError",
     "NortaModel",
     "NortaWarning",
+    "Outcome",
     "PairRule",
     "Region",
     "RepairMethod",
@@ -91,11 +97,13 @@ __all__ = [
     "marginal_from_percentiles",
     "marginal_from_range",
     "match_pair",
+    "outcome",
     "pair_bounds",
     "random_correlation",
     "random_covariance",
     "rank_families",
     "read_matrix",
+    "reorder",
     "repair_matrix",
     "round_matrix",
     "spec_from_data",

@@ -20,7 +20,7 @@ LAYERS = [
     {"fitting"},
     {"exact"},
     {"diagnosis"},
-    {"workspace", "comparison", "targets"},
+    {"workspace", "comparison", "targets", "outcomes"},
     {"estimation", "files"},
     {"examples"},
     {"studies"},

@@ -3,19 +3,21 @@
 import pandas as pd
 import streamlit as st
 
-from norta_core._support.wording import decimals
+from norta_core._support.tolerances import SHOWN_EIGENVALUE_TOLERANCE
+from norta_core._support.wording import decimals, plural
 from norta_core.fitting import accuracy_caveat
 from norta_core.marginals import marginal
 from norta_core.matching import pair_curve
 from norta_core.spec import Spec
+from pages.components.diagnose.mending import show_mending
 from pages.components.diagnose.pair_figures import blame_figure, curve_figure
 from pages.components.diagnose.stages_view import show_stages
 from pages.components.session import state
 from pages.components.shell import navigation, verdict
 from pages.components.ui import style
-from pages.components.ui.charts import heat_map, spectra
+from pages.components.ui.charts import NORMAL_NEEDED, heat_map, spectra
 from pages.components.ui.text import show_warning
-from pages.components.ui.widgets import chart, pick_variable
+from pages.components.ui.widgets import chart, pick_pair
 
 NEXT_STEP = {
     "exact": ("sample", "Draw samples"),
@@ -31,8 +33,8 @@ $c_{ij}$ of the normal correlation alone, so each entry is solved on its own:
 $$\Lambda_Z(i,j) = c_{ij}^{-1}\big(\Sigma(i,j)\big).$$
 
 Nothing makes these entries fit together. If $\Lambda_Z v = \lambda v$ with $\lambda < 0$, the sum
-$v^\top Z$ would have the variance $\lambda$. A variable's blame is $\sum |\lambda|\,v_i^2$ over
-the negative eigenvalues, as a share of the total.
+$v^\top Z$ would have the variance $\lambda$. A variable's share is $\sum |\lambda|\,v_i^2$ over
+the negative eigenvalues, divided by the total.
 """
 
 
@@ -42,38 +44,43 @@ def matrices(spec: Spec) -> None:
     with left:
         chart(heat_map(spec.correlation, spec.names, title="Target", height=290), "target")
     with right:
-        title = "Λ_Z: the normal correlations it needs"
+        title = f"{NORMAL_NEEDED}: the normal correlations it needs"
         chart(heat_map(matching.lambda_z, spec.names, title=title, height=290), "lambda")
     if len(matching.beyond_bounds):
-        st.caption("No normal correlation reaches a target beyond its range; Λ_Z shows ±1 there.")
-    eigenvalues = {"target": spec.spectrum[0], "Λ_Z": matching.spectrum[0]}
+        st.caption("No normal correlation reaches a target beyond its range, so ±1 is shown there.")
+    of_target, of_normals = spec.spectrum[0], matching.spectrum[0]
     left, right = st.columns(2)
     with left:
-        chart(
-            spectra(eigenvalues, title="Eigenvalues", colours=(style.BLUE, style.PURPLE)), "spectra"
-        )
+        both = {"target": of_target, NORMAL_NEEDED: of_normals}
+        chart(spectra(both, title="Eigenvalues", colours=(style.BLUE, style.PURPLE)), "spectra")
     with right:
-        for column, (name, values) in zip(st.columns(2), eigenvalues.items(), strict=True):
-            column.metric(f"Smallest eigenvalue, {name}", decimals(values[0], 4))
+        first, second = st.columns(2)
+        first.metric("Smallest eigenvalue, target", decimals(of_target[0], 4))
+        second.metric(r"Smallest eigenvalue, $\Lambda_Z$", decimals(of_normals[0], 4))
         if matching.blame.any():
-            chart(blame_figure(spec.names, matching.blame), "blame")
+            chart(blame_figure(spec.names, matching), "blame")
         st.markdown(
             "An **eigenvalue** is the variance of one weighted sum of the variables, so a real "
-            f"correlation matrix has none below 0. {reading(spec)}"
+            f"correlation matrix has none below 0. {eigenvalue_remark(spec)}"
         )
 
 
-def reading(spec: Spec) -> str:
+def eigenvalue_remark(spec: Spec) -> str:
     if len(spec.matching.beyond_bounds):
-        return "Here the trouble comes earlier: a pair is out of range, so no true Λ_Z exists."
-    if negative := int((spec.matching.spectrum[0] < -1e-9).sum()):
-        return f"Λ_Z has {negative}, so no normal vector fits it."
-    return "Λ_Z has none."
+        return "Here the trouble comes earlier: no normal correlation gives one pair its target."
+    negative = int((spec.matching.spectrum[0] < -SHOWN_EIGENVALUE_TOLERANCE).sum())
+    if not negative:
+        return "The normal correlations have none."
+    return (
+        f"The normal correlations have {plural(negative, 'negative eigenvalue')}, so no normal "
+        "variables can have them."
+    )
 
 
 def hardest_pair(spec: Spec) -> tuple[int, int]:
     """A pair beyond its range, or else the one whose normal correlation moved most."""
-    for i, j in spec.matching.beyond_bounds[:1]:
+    if len(spec.matching.beyond_bounds):
+        i, j = spec.matching.beyond_bounds[0]
         return int(i), int(j)
     i, j = divmod(int(abs(spec.matching.lambda_z - spec.correlation).argmax()), spec.d)
     return (i, j) if i != j else (0, 1)
@@ -84,13 +91,7 @@ def one_pair(spec: Spec) -> None:
     st.subheader("One pair", anchor=False)
     picture, controls = st.columns([3, 2], gap="medium")
     with controls:
-        first, second = hardest_pair(spec)
-        i = pick_variable("First variable", spec.names, "pair first", first)
-        others = [name for name in spec.names if name != spec.names[i]]
-        default = others.index(spec.names[second]) if second != i else 0
-        j = spec.names.index(
-            others[pick_variable("Second variable", others, "pair second", default)]
-        )
+        i, j = pick_pair(spec.names, "pair", hardest_pair(spec), side_by_side=False)
         curve, target = spec.matcher.curve(i, j), float(spec.correlation[i, j])
         normal, steps = float(spec.matching.lambda_z[i, j]), curve.newton_steps(target)
         lowest, highest = map(decimals, curve.bounds)
@@ -103,15 +104,15 @@ def one_pair(spec: Spec) -> None:
         else:
             st.markdown(f"It meets the target {decimals(target)} at **z = {decimals(normal, 4)}**.")
             with st.expander("Newton's steps"):
-                table = pd.DataFrame(steps, columns=["z", "c(z)"]).rename_axis("step")
-                st.dataframe(table.style.format("{:.9f}"))
+                texts = [[decimals(value, 9) for value in step] for step in steps]
+                st.dataframe(pd.DataFrame(texts, columns=["z", "c(z)"]).rename_axis("step"))
     a, b = spec.marginals[i], spec.marginals[j]
-    ties = spec.measure != "pearson" and (a.discrete or b.discrete)
-    formula = pair_curve(marginal("uniform"), marginal("uniform"), spec.measure) if ties else None
-    if formula:
+    formula = None
+    if spec.measure != "pearson" and (a.discrete or b.discrete):
+        formula = pair_curve(marginal("uniform"), marginal("uniform"), spec.measure)
         guess = float(formula.invert(target))
         controls.markdown(
-            f"The sine formula ignores ties. It says z = {decimals(guess, 4)}, "
+            f"The textbook's sine formula ignores tied values. It says z = {decimals(guess, 4)}, "
             f"which would give {decimals(float(curve.induce(guess)))}."
         )
     with picture:
@@ -130,6 +131,7 @@ verdict.card(diagnosis, busy=verdict.searching())
 with st.container():
     if caveat := accuracy_caveat(spec):
         show_warning(caveat)
+show_mending()
 matrices(spec)
 navigation.link(*NEXT_STEP[diagnosis.verdict])
 if spec.d > 1:

@@ -6,12 +6,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
-from norta_core.matching import PairCurve
+from norta_core.matching import Matching, PairCurve
 from pages.components.ui import style
-from pages.components.ui.charts import Trace, axis, figure, row_axis
+from pages.components.ui.charts import ROW_LABEL_LENGTH, Trace, axis, figure, row_axis
+from pages.components.ui.names import short_names
 from pages.components.ui.text import chart_text
 
 CURVE_POINTS = np.concatenate([[-1, -0.98], np.linspace(-0.95, 0.95, 39), [0.98, 1]])
+MAX_BLAMED = 8
 
 
 def curve_figure(
@@ -46,7 +48,8 @@ def curve_figure(
         traces.append(
             {"name": "Newton's steps", "x": z, "y": value, "mode": "markers", "marker": marker}
         )
-    for z_last, value_last in steps[-1:]:
+    if steps:
+        z_last, value_last = steps[-1]
         marker = {"color": style.PURPLE, "size": 13}
         traces.append(
             {
@@ -102,27 +105,31 @@ def stage_figure(
         "unselected": {"marker": {"opacity": 0.1}},
         "hovertemplate": "%{x:.3g}, %{y:.3g}<extra></extra>",
     }
-    x_axis, y_axis = (axis(chart_text(name, 24), range=limits, zeroline=False) for name in axes)
+    x_axis, y_axis = (
+        axis(chart_text(name), range=limits, zeroline=False) for name in short_names(axes, 28)
+    )
     return figure(
         [trace], title=title, height=height, dragmode="select", xaxis=x_axis, yaxis=y_axis
     )
 
 
-def blame_figure(names: Sequence[str], shares: Array) -> go.Figure:
-    top = np.argsort(-shares)[:8]
+def blame_figure(names: Sequence[str], matching: Matching) -> go.Figure:
+    """The variables with the largest shares in the negative eigenvalues."""
+    top, labels = matching.most_to_blame[:MAX_BLAMED], short_names(names, ROW_LABEL_LENGTH)
     bars = {
         "type": "bar",
         "orientation": "h",
-        "x": shares[top],
+        "x": matching.blame[top],
         "y": np.arange(len(top)),
         "marker": {"color": style.ORANGE},
         "texttemplate": "%{x:.0%}",
-        "hoverinfo": "skip",
+        "hovertext": [chart_text(names[i]) for i in top],
+        "hoverinfo": "text",
     }
     return figure(
         [bars],
-        title="Who is to blame",
+        title="The variables most involved",
         height=90 + 22 * len(top),
         xaxis=axis("share of the negative eigenvalues", tickformat=".0%"),
-        yaxis=row_axis([names[i] for i in top]),
+        yaxis=row_axis([labels[i] for i in top]),
     )

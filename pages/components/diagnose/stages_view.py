@@ -25,16 +25,17 @@ def show_stages(a: Marginal, b: Marginal, names: Sequence[str], normal: float, k
     def pick(panel: str) -> None:
         st.session_state[f"{key} chosen"] = st.session_state[panel]["selection"]["point_indices"]
 
-    def clear() -> None:
-        st.session_state.update({f"{key} chosen": (), f"{key} round": round_ + 1})
+    # A new chart is the only way to drop its box, so each clearing starts a new generation.
+    generation = st.session_state.get(f"{key} generation", 0)
 
-    round_ = st.session_state.get(f"{key} round", 0)  # A new chart is the only way to drop its box.
+    def clear() -> None:
+        st.session_state.update({f"{key} chosen": (), f"{key} generation": generation + 1})
+
     chosen = st.session_state.get(f"{key} chosen", ())
-    for k, (column, (points, title, axes, limits)) in enumerate(
-        zip(st.columns(3), panels, strict=True)
-    ):
-        with column:
-            panel = f"{key}-{k}-{round_}"
+    columns = st.columns(len(panels))
+    for k, (points, title, axes, limits) in enumerate(panels):
+        with columns[k]:
+            panel = f"{key}-{k}-{generation}"
             drawn = stage_figure(points, stages.u[0], title, axes, chosen=chosen, limits=limits)
             chart(drawn, panel, on_select=partial(pick, panel), selection_mode="box", toolbar=False)
     with st.container():

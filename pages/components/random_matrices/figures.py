@@ -115,12 +115,8 @@ def entry_laws_figure(dimensions: Sequence[int], first: float) -> go.Figure:
 def onion_figure(layer: OnionLayer, d: int) -> go.Figure:
     """The matrix so far, in the frame of the finished one, with its newest row outlined."""
     k = len(layer.matrix)
-    matrix = np.pad(layer.matrix, (0, d - k))
+    matrix = np.pad(layer.matrix, (0, d - k), constant_values=np.nan)
     picture = heat_map(matrix, [f"x{i + 1}" for i in range(d)], title="The matrix so far", places=2)
-    to_come = np.maximum.outer(range(d), range(d)) >= k
-    picture.data[0].update(z=np.where(to_come, np.nan, matrix), hoverongaps=False)
-    if picture.data[0].text is not None:
-        picture.data[0].text = np.where(to_come, "", picture.data[0].text).tolist()
     box = {"x0": -0.5, "x1": k - 1.5, "y0": k - 1.5, "y1": k - 0.5}
     return picture.add_shape(type="rect", line={"color": style.RED, "width": 3}, **box)
 

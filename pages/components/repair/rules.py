@@ -6,33 +6,42 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
-from norta_core._support.matrices import Array, upper
 from norta_core._support.wording import decimals
 from norta_core.files.tables.numbers import parse_number
-from norta_core.spec import Spec
 from norta_core.workspace import DIRECTIONS, PairRule, Workspace
+from pages.components.repair.record import DIRECTION_TITLES, rules_in_words
 from pages.components.session import state
 from pages.components.ui.bound import bound
+from pages.components.ui.pair_table import pair_table
 from pages.components.ui.text import show_warning
 from pages.components.ui.typed import as_text
-from pages.components.ui.widgets import pick_variable
+from pages.components.ui.widgets import pick_pair
 
 Pair = tuple[int, int]
-MOST_ROWS = 300
-DIRECTION_TITLES = {"any": "either way", "up": "only up", "down": "only down"}
+MAX_ROWS = 300
+
+
+def show_rules(workspace: Workspace) -> None:
+    st.subheader("Lock or weight entries", anchor=False)
+    st.markdown("A **locked** pair keeps its target correlation, and the others give way.")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _pair_controls(workspace)
+    with right:
+        _overall_controls(workspace)
+        _list_rules(workspace)
 
 
 def _constrained(workspace: Workspace) -> bool:
     return bool(workspace.rules or workspace.min_eigenvalue) or workspace.max_change is not None
 
 
-def pair_controls(workspace: Workspace) -> None:
+def _pair_controls(workspace: Workspace) -> None:
     spec = workspace.spec
-    pair = _pick_pair(spec)
+    i, j = sorted(pick_pair(spec.names, "rule", sorted(spec.matching.most_to_blame[:2].tolist())))
+    pair = i, j
     rule = next((r for r in workspace.rules if (r.i, r.j) == pair), PairRule(*pair))
     bound(
         partial(st.checkbox, f"Lock this pair at its target, {decimals(spec.correlation[pair])}"),
@@ -66,29 +75,18 @@ def pair_controls(workspace: Workspace) -> None:
             lambda direction: _edit_rules([pair], direction=direction),
         )
     beyond = set(map(tuple, spec.matching.beyond_bounds.tolist()))
-    for lost in [r for r in workspace.rules if r.locked and (r.i, r.j) in beyond][:1]:
+    lost = next((r for r in workspace.rules if r.locked and (r.i, r.j) in beyond), None)
+    if lost:
         show_warning(
             f"The target of {spec.pair_name(lost.i, lost.j)} is unattainable, so its lock keeps "
             f"the nearest attainable value, {decimals(spec.matching.reachable[lost.i, lost.j])}."
         )
 
 
-def _pick_pair(spec: Spec) -> Pair:
-    """At first, the two variables most to blame."""
-    first, second = sorted(np.argsort(-spec.matching.blame, kind="stable")[:2].tolist())
+def _overall_controls(workspace: Workspace) -> None:
     left, right = st.columns(2)
     with left:
-        i = pick_variable("First variable", spec.names, "rule first", first)
-    with right:
-        others = [name for name in spec.names if name != spec.names[i]]
-        j = pick_variable("Second variable", others, "rule second", second - 1)
-    return (i, j + 1) if j >= i else (j, i)
-
-
-def overall_controls(workspace: Workspace) -> None:
-    left, right = st.columns(2)
-    with left:
-        meaning = "No entry of Λ_Z moves by more than this."
+        meaning = "No normal correlation moves by more than this."
         bound(
             partial(st.text_input, "Cap on any change", placeholder="none", help=meaning),
             "repair-cap",
@@ -119,38 +117,17 @@ def overall_controls(workspace: Workspace) -> None:
         )
 
 
-def pair_table(workspace: Workspace, achieved: Array | None) -> None:
-    """The pairs with rules, then those that miss their target most."""
-    spec, rules = workspace.spec, {(rule.i, rule.j): rule for rule in workspace.rules}
-    misses = np.zeros_like(spec.correlation) if achieved is None else achieved - spec.correlation
-    order = np.argsort(-np.abs(upper(misses)).round(9), kind="stable")[:MOST_ROWS]
-    worst = map(tuple, np.transpose(np.triu_indices(spec.d, 1))[order].tolist())
-    pairs = list(dict.fromkeys([*rules, *worst]))[:MOST_ROWS]
-    numbers = {"Target": spec.correlation}
-    if achieved is not None:
-        numbers |= {"Achieved": achieved, "Miss": misses.round(9) + 0}
-    table = {
-        "Pair": [f"{spec.names[i]} · {spec.names[j]}" for i, j in pairs],
-        "Rule": [_in_words(rules[pair]) if pair in rules else "" for pair in pairs],
-        **{title: [matrix[pair] for pair in pairs] for title, matrix in numbers.items()},
-    }
-    st.dataframe(
-        pd.DataFrame(table),
-        hide_index=True,
-        height=min(len(pairs), 8) * 33 + 36,
-        column_config={
-            "Pair": st.column_config.TextColumn(width=150),
-            **dict.fromkeys(numbers, st.column_config.NumberColumn(format="%.4f")),
-        },
+def _list_rules(workspace: Workspace) -> None:
+    rules = rules_in_words(workspace)
+    if not rules:
+        st.caption("No pair has a rule yet.")
+        return
+    spec, shown = workspace.spec, list(rules)[:MAX_ROWS]
+    pair_table(
+        spec.names, shown, {"Target": spec.correlation}, {"Rule": rules}, key="rules", places=3
     )
-    if len(pairs) == MOST_ROWS < spec.d * (spec.d - 1) // 2:
-        st.caption(f"The first {MOST_ROWS} pairs: those with rules, then the largest misses.")
-
-
-def _in_words(rule: PairRule) -> str:
-    words = [f"weight {rule.weight:g}"] * (rule.weight != 1)
-    words += [DIRECTION_TITLES[rule.direction]] * (rule.direction != "any")
-    return "locked" if rule.locked else ", ".join(words)
+    if len(rules) > MAX_ROWS:
+        st.caption(f"The first {MAX_ROWS} of {len(rules):,} rules.")
 
 
 def _fraction_or(text: str, blank: float | None) -> float | None:

@@ -1,6 +1,7 @@
 """What all figures share: their frame, heat maps and spectra. Data in, figure out."""
 
 import colorsys
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,12 +9,23 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
+from norta_core._support.tolerances import SHOWN_EIGENVALUE_TOLERANCE
 from norta_core._support.wording import decimals
 from norta_core.repair import METHODS
 from pages.components.ui import style
+from pages.components.ui.names import short_names
 from pages.components.ui.text import chart_text
 
 Trace = dict[str, Any]
+ColourScale = Sequence[Sequence[Any]]  # Pairs of a position from 0 to 1 and a colour.
+
+NORMAL_NEEDED = "Λ<sub>Z</sub>"
+ROW_LABEL_LENGTH = 30
+# What fits in a heat map that is half a page wide.
+MAX_VARIABLES_WITH_NUMBERS = 12
+MAX_ROW_LABELS = 30
+MAX_COLUMN_LABELS = 15
+CHARACTERS_ACROSS = 45
 
 
 def figure(
@@ -47,18 +59,11 @@ def method_marker(method: str) -> dict[str, Any]:
     return {"color": f"#{red:02X}{green:02X}{blue:02X}", "symbol": f"{symbol}-open"}
 
 
-def name_axis(names: Sequence[str], **settings: Any) -> dict[str, Any]:
-    """An axis over the positions 0, 1, …, labelled with as many names as fit."""
-    shown = range(0, len(names), -(-len(names) // 16))
-    labels = [chart_text(names[i], 14) for i in shown]
-    return axis(tickvals=list(shown), ticktext=labels, showgrid=False, zeroline=False, **settings)
-
-
 def row_axis(labels: Sequence[str]) -> dict[str, Any]:
     """An axis with one labelled row for each of the positions 0, 1, …, from the top down."""
     return axis(
         tickvals=list(range(len(labels))),
-        ticktext=[chart_text(label, 26) for label in labels],
+        ticktext=[chart_text(label) for label in short_names(labels, ROW_LABEL_LENGTH)],
         range=[len(labels) - 0.5, -0.5],
         zeroline=False,
     )
@@ -74,30 +79,110 @@ def heat_map(
     height: int = 320,
     colour_bar: bool = True,
 ) -> go.Figure:
-    """A matrix on a diverging scale from −limit to limit, with its numbers where they fit."""
+    """A square picture of a matrix, coloured from −limit to limit, with its numbers if they fit.
+
+    Long names stand beside numbered rows, and the columns carry only those numbers. The figure
+    grows past `height` for many variables. NaN leaves a cell empty.
+    """
     d = len(names)
-    trace: Trace = {
+    cells = matrix_cells(matrix, names, limit, style.DIVERGING, f".{places + 1}f")
+    cells |= {"showscale": colour_bar, "colorbar": {"thickness": 8, "outlinewidth": 0, "xpad": 4}}
+    traces = [cells]
+    if d <= MAX_VARIABLES_WITH_NUMBERS:
+        traces.append(cell_numbers(matrix, names, limit, style.DIVERGING, places))
+    if sum(len(name) + 2 for name in names) <= CHARACTERS_ACROSS:
+        row_labels = column_labels = list(names)
+    else:
+        column_labels = [str(i + 1) for i in range(d)]
+        row_labels = [f"{name}  {i + 1}" for i, name in enumerate(short_names(names, 18))]
+    font_size = 12 if d <= 7 else 10
+    return figure(
+        traces,
+        title=title,
+        height=max(height, min(30 * d + 60, 420)),
+        margin={"l": 0, "r": 0, "t": 34 if title else 6, "b": 0},
+        showlegend=False,
+        **square_axes(
+            matrix_axis(names, column_labels, MAX_COLUMN_LABELS, font_size),
+            matrix_axis(names, row_labels, MAX_ROW_LABELS, font_size),
+        ),
+    )
+
+
+def matrix_cells(
+    matrix: Array, names: Sequence[str], limit: float, scale: ColourScale, hover_format: str
+) -> Trace:
+    """The coloured cells. Pointing at one names both its variables in full."""
+    gap = 1 if len(names) <= 20 else 0
+    return {
         "type": "heatmap",
         "z": matrix.astype(np.float32),
-        "zmin": -limit,
-        "zmax": limit,
-        "colorscale": style.DIVERGING,
-        "showscale": colour_bar,
-        "colorbar": {"thickness": 10, "outlinewidth": 0},
-        "hovertemplate": f"row %{{y}}, column %{{x}}: %{{z:.{places + 1}f}}<extra></extra>",
         "x": [chart_text(name) for name in names],
         "y": [chart_text(name) for name in names],
+        "zmin": -limit,
+        "zmax": limit,
+        "colorscale": scale,
+        "showscale": False,
+        "xgap": gap,
+        "ygap": gap,
+        "hoverongaps": False,
+        "hovertemplate": f"%{{y}}<br>%{{x}}<br><b>%{{z:{hover_format}}}</b><extra></extra>",
     }
-    if d <= 7:
-        trace["text"] = [[decimals(value, places) for value in row] for row in matrix]
-        trace |= {"texttemplate": "%{text}", "xgap": 1, "ygap": 1}
-    return figure(
-        [trace],
-        title=title,
-        height=height,
-        xaxis=name_axis(names, type="category"),
-        yaxis=name_axis(names, type="category", autorange="reversed"),
-    )
+
+
+def cell_numbers(
+    matrix: Array, names: Sequence[str], limit: float, scale: ColourScale, places: int
+) -> Trace:
+    """Each cell's number, in black or white, whichever stands out more from the cell's colour."""
+    rows, columns = np.nonzero(~np.isnan(matrix))
+    values = matrix[rows, columns]
+    if len(names) <= 6:
+        texts, size = [decimals(value, places) for value in values], 12
+    else:  # Narrow cells hold ".25" and "1".
+        texts = [decimals(value, 2).replace("0.", ".").replace("1.00", "1") for value in values]
+        size = 11 if len(names) <= 9 else 9
+    return {
+        "mode": "text",
+        "x": [chart_text(names[j]) for j in columns],
+        "y": [chart_text(names[i]) for i in rows],
+        "text": texts,
+        "textfont": {"size": size, "color": _text_colours((values / limit + 1) / 2, scale)},
+        "hoverinfo": "skip",
+    }
+
+
+def _text_colours(positions: Array, scale: ColourScale) -> list[str]:
+    """For each position on the scale, from 0 to 1, the colour of text on it."""
+    stops = [stop for stop, _ in scale]
+    channels = np.transpose([list(bytes.fromhex(colour[1:])) for _, colour in scale]) / 255
+    cell = np.array([np.interp(positions, stops, channel) for channel in channels])
+    luminance = np.array([0.2126, 0.7152, 0.0722]) @ cell**2.2
+    # At this luminance black and white have the same contrast, 4.6 to 1.
+    return np.where(luminance > 0.18, "#000000", "#FFFFFF").tolist()
+
+
+def matrix_axis(
+    names: Sequence[str], labels: Sequence[str], max_labels: int, font_size: int
+) -> dict[str, Any]:
+    """An axis over the variables, which labels every one, or every second, third, … of them."""
+    shown = range(0, len(names), math.ceil(len(names) / max_labels))
+    return {
+        "type": "category",
+        "tickvals": [chart_text(names[i]) for i in shown],
+        "ticktext": [chart_text(labels[i]) for i in shown],
+        "tickfont": {"size": font_size},
+        "range": [-0.5, len(names) - 0.5],
+        "automargin": True,
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def square_axes(across: dict[str, Any], down: dict[str, Any]) -> dict[str, Any]:
+    """The layout that makes cells square, with the first row on top."""
+    across = across | {"constrain": "domain", "tickangle": 0}
+    down = down | {"constrain": "domain", "constraintoward": "top", "scaleanchor": "x"}
+    return {"xaxis": across, "yaxis": down | {"range": down["range"][::-1]}}
 
 
 def spectra(
@@ -112,7 +197,7 @@ def spectra(
     negative: list[tuple[int, float]] = []
     for k, (name, values) in enumerate(eigenvalues.items()):
         size = (8 if k else 14) if len(values) <= 30 else 4  # The first shows behind the others.
-        marker = {"size": size, "symbol": style.SYMBOLS[k % 8]}
+        marker = {"size": size, "symbol": style.SYMBOLS[k % len(style.SYMBOLS)]}
         traces.append(
             {
                 "name": name,
@@ -124,7 +209,8 @@ def spectra(
                 "hovertemplate": "%{y:.5g}",
             }
         )
-        negative += [(i + 1, float(value)) for i, value in enumerate(values) if value < -1e-9]
+        for position in np.flatnonzero(values < -SHOWN_EIGENVALUE_TOLERANCE).tolist():
+            negative.append((position + 1, float(values[position])))
     count = max(map(len, eigenvalues.values()))
     if negative:
         x, y = zip(*negative, strict=True)
@@ -145,6 +231,12 @@ def spectra(
         title=title,
         height=height,
         hovermode="x unified",
-        xaxis=axis("smallest to largest", **({"dtick": 1} if count <= 12 else {})),
+        xaxis=eigenvalue_order_axis(count),
         yaxis=axis("eigenvalue", zeroline=True, zerolinecolor=style.GREY, rangemode="tozero"),
     )
+
+
+def eigenvalue_order_axis(count: int) -> dict[str, Any]:
+    if count <= 12:
+        return axis("smallest to largest", dtick=1)  # Plotly would mark halves.
+    return axis("smallest to largest")

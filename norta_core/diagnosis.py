@@ -8,28 +8,83 @@ from enum import StrEnum
 import numpy as np
 
 from norta_core._support.arguments import checked_seconds
+from norta_core._support.html_table import html_table
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from norta_core.exact.certificates.kinds import Certificate, PairCertificate
-from norta_core.exact.progress import NO_MODEL, Timed
-from norta_core.exact.search import Finding, decide, quick_finding, why_not
-from norta_core.exact.wording import figure, named
+from norta_core.exact.decision import Finding, decide, quick_finding, unconfirmed_bound
+from norta_core.exact.progress import NO_MODEL, TimeBudget
+from norta_core.exact.wording import named
 from norta_core.fitting import beyond_bounds_reason, checked_spec
 from norta_core.model import Model, NortaModel
 from norta_core.spec import Spec
 
 _STEP_SECONDS = 0.1
+_LEAST_NAMED = 3  # NORTA can fail on no fewer variables.
+_NAMED_BLAME = 0.7  # Variables with this share of the largest blame are named too.
 
 
 class Verdict(StrEnum):
-    EXACT = "exact"  # NORTA hits the target.
-    DEFECTIVE = "defective"  # It cannot, and the witness does.
-    INFEASIBLE = "infeasible"  # Nothing can, as the certificate proves.
-    UNDECIDED = "undecided"  # Neither a witness nor a proof was found.
+    """What `diagnose` found. Each member is equal to its string.
+
+    Attributes
+    ----------
+    EXACT : "exact"
+        NORTA works: it hits the target.
+    DEFECTIVE : "defective"
+        NORTA fails, but another model hits the target.
+    INFEASIBLE : "infeasible"
+        No distribution has the target.
+    UNDECIDED : "undecided"
+        Neither a model nor a proof was found.
+
+    Examples
+    --------
+    >>> from norta_core import example
+    >>> diagnose(example("project-cost")).verdict == "exact"
+    True
+    """
+
+    EXACT = "exact"
+    DEFECTIVE = "defective"
+    INFEASIBLE = "infeasible"
+    UNDECIDED = "undecided"
 
 
-@dataclass(frozen=True, eq=False)
+_MEANINGS = {
+    Verdict.EXACT: "NORTA works",
+    Verdict.DEFECTIVE: "Possible, but not by NORTA",
+    Verdict.INFEASIBLE: "No distribution has this target",
+    Verdict.UNDECIDED: "Neither a model nor a proof was found",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis:
-    """A verdict with its grounds. `eigenvalues` are those of `lambda_z`, smallest first."""
+    """A verdict with its grounds, as `diagnose` returns it.
+
+    Attributes
+    ----------
+    verdict : Verdict
+    reason : str
+        The grounds in plain words.
+    lambda_z : ndarray, shape (d, d)
+        The normal correlations that match the target pair by pair.
+    eigenvalues : ndarray, shape (d,)
+        Those of `lambda_z`, smallest first. NORTA works when none is negative.
+    witness : Model or None
+        For the verdicts "exact" and "defective", a model that hits the target. It is the quickest
+        to find; `fit_exact` gives the one to sample from.
+    certificate : Certificate or None
+        For the verdict "infeasible", the proof.
+
+    Examples
+    --------
+    >>> from norta_core import example
+    >>> found = diagnose(example("lognormals"))
+    >>> print(found.verdict, found.certificate.variables, found.witness)
+    infeasible (0, 1) None
+    """
 
     verdict: Verdict
     reason: str
@@ -38,19 +93,53 @@ class Diagnosis:
     witness: Model | None = None
     certificate: Certificate | None = None
 
+    def __repr__(self) -> str:
+        return f"<Diagnosis: {self.verdict}. {self.reason}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Verdict", f"{_MEANINGS[self.verdict]} ({self.verdict})"),
+            ("Reason", self.reason),
+            ("Smallest eigenvalue of the normal correlations", number(self.eigenvalues[0])),
+        ]
+        if self.witness:
+            rows.append(("Model that hits the target (.witness)", self.witness.description))
+        if self.certificate:
+            rows.append(("Proof (.certificate)", type(self.certificate).__name__))
+        return html_table([], rows, caption="Diagnosis")
+
 
 def diagnose(spec: Spec, seconds: float | None = 10) -> Diagnosis:
     """Whether the target is within NORTA's reach, only beyond NORTA, or impossible.
 
-    The search for a witness or a certificate takes at most `seconds`, after the pairs are matched.
-    With 0 there is no search, and with None it runs to its end.
+    Parameters
+    ----------
+    spec : Spec
+    seconds : float or None
+        A limit on the search for a model or a proof, which starts once the pairs are matched. With
+        0 there is no search, and with None it runs to its end.
 
+    Returns
+    -------
+    Diagnosis
+
+    Raises
+    ------
+    NortaError
+        If an argument is not of the kind described.
+
+    Examples
+    --------
     >>> from norta_core import example
     >>> found = diagnose(example("li-hammond"))
     >>> print(found.verdict, round(found.eigenvalues[0], 4), found.witness.worst_error < 1e-9)
     defective -0.0092 True
+
+    References
+    ----------
+    S. Ghosh, *Dependence in Stochastic Simulation Models*, PhD thesis, Cornell, 2004, chapter 3.
     """
-    return deque(diagnosis_steps(spec, seconds), maxlen=1)[0]
+    return deque(diagnosis_steps(spec, seconds), maxlen=1).pop()
 
 
 def diagnosis_steps(spec: Spec, seconds: float | None = 10) -> Iterator[Diagnosis]:
@@ -58,78 +147,105 @@ def diagnosis_steps(spec: Spec, seconds: float | None = 10) -> Iterator[Diagnosi
 
     Time for which the caller keeps the generator paused does not count against `seconds`.
     """
-    timer = Timed(checked_seconds(seconds))
+    budget = TimeBudget(checked_seconds(seconds))
     found = quick_finding(checked_spec(spec))
     so_far = _diagnosis(spec, found)
     yield so_far
-    if found or not timer.seconds:
+    if found or budget.seconds == 0 or unconfirmed_bound(spec):
         return
-    search, reported = timer.run(decide(spec)), 0.0
+    search = budget.run(decide(spec))
+    reported_at = 0.0
     while True:
         try:
             next(search)
         except StopIteration as end:
-            yield _diagnosis(spec, end.value, timer)
+            yield _diagnosis(spec, end.value, budget)
             return
-        if timer.spent - reported >= _STEP_SECONDS:
-            reported = timer.spent
+        if budget.spent - reported_at >= _STEP_SECONDS:
+            reported_at = budget.spent
             yield so_far
 
 
-def _diagnosis(spec: Spec, found: Finding, timer: Timed | None = None) -> Diagnosis:
-    facts = spec.matching.lambda_z, spec.matching.spectrum[0]
+def _diagnosis(spec: Spec, found: Finding, budget: TimeBudget | None = None) -> Diagnosis:
+    """The diagnosis after a search that used `budget`, or before any search."""
+    lambda_z = spec.matching.lambda_z
+    eigenvalues, _ = spec.matching.spectrum
     if isinstance(found, Certificate):
-        pair = isinstance(found, PairCertificate)
-        reason = beyond_bounds_reason(spec) if pair else found.reason(spec)
-        return Diagnosis(Verdict.INFEASIBLE, reason, *facts, certificate=found)
-    if doubt := _doubt(spec):
-        return Diagnosis(Verdict.UNDECIDED, doubt, *facts)
+        reason = _proof_reason(spec, found)
+        return Diagnosis(Verdict.INFEASIBLE, reason, lambda_z, eigenvalues, certificate=found)
+    if doubt := unconfirmed_bound(spec) or _inaccuracy_that_matters(spec):
+        return Diagnosis(Verdict.UNDECIDED, doubt, lambda_z, eigenvalues)
     if isinstance(found, NortaModel):
-        return Diagnosis(Verdict.EXACT, _success(spec), *facts, witness=found)
-    if found:
-        reason = f"{_failure(spec)}, but an exact model exists: {found.description}."
-        return Diagnosis(Verdict.DEFECTIVE, reason, *facts, witness=found)
-    if timer is None:
-        return Diagnosis(Verdict.UNDECIDED, f"{_failure(spec)}.", *facts)
-    near = f"; the closest model missed by {figure(timer.closest, 2)}" * (timer.closest < NO_MODEL)
-    reason = (
-        f"{_failure(spec)}, and neither an exact model nor a proof that there is none was found"
-        f"{why_not(spec, timer)}{near}."
-    )
-    return Diagnosis(Verdict.UNDECIDED, reason, *facts)
+        return Diagnosis(Verdict.EXACT, _success_reason(spec), lambda_z, eigenvalues, witness=found)
+    if found is not None:
+        reason = (
+            "A distribution with these marginals and correlations exists, but its variables move "
+            f"together in a way that NORTA cannot make. {_failure_reason(spec)} The model found "
+            f"instead: {found.description}."
+        )
+        return Diagnosis(Verdict.DEFECTIVE, reason, lambda_z, eigenvalues, witness=found)
+    sentences = [_failure_reason(spec)]
+    if budget is not None:
+        sentences += _search_report(budget)
+    return Diagnosis(Verdict.UNDECIDED, " ".join(sentences), lambda_z, eigenvalues)
 
 
-def _success(spec: Spec) -> str:
+def _proof_reason(spec: Spec, certificate: Certificate) -> str:
+    if isinstance(certificate, PairCertificate):
+        worst_pair = tuple(spec.matching.beyond_bounds[0])
+        if certificate.variables == worst_pair:
+            return beyond_bounds_reason(spec)  # It also counts the other pairs out of range.
+    return certificate.reason(spec)
+
+
+def _success_reason(spec: Spec) -> str:
     if spec.d == 1:
         return f"{named(spec)} is the only variable, so there is no correlation to miss."
-    return f"Λ_Z has no negative eigenvalue, so NORTA gives {named(spec)} the target correlations."
+    return (
+        f"NORTA gives {named(spec)} the target correlations, because the normal correlations that "
+        "it needs form a valid matrix."
+    )
 
 
-def _failure(spec: Spec) -> str:
+def _failure_reason(spec: Spec) -> str:
     blame = spec.matching.blame
-    count = max(3, int(np.sum(blame >= 0.7 * blame.max())))
-    worst = np.argsort(-blame.round(9), kind="stable")[:count]
-    where = f"on {named(spec)}" if count >= spec.d else f"chiefly on {named(spec, worst)}"
-    return f"NORTA fails {where} (Λ_Z has the eigenvalue {figure(spec.matching.spectrum[0][0])})"
+    count = max(_LEAST_NAMED, int(np.sum(blame >= _NAMED_BLAME * blame.max())))
+    if count >= spec.d:
+        where = f"on {named(spec)}"
+    else:
+        where = f"chiefly on {named(spec, spec.matching.most_to_blame[:count])}"
+    eigenvalues, _ = spec.matching.spectrum
+    return (
+        f"NORTA fails {where}: the normal correlations that it needs contradict each other (their "
+        f"matrix has the negative eigenvalue {number(eigenvalues[0])})."
+    )
 
 
-def _doubt(spec: Spec) -> str | None:
+def _search_report(budget: TimeBudget) -> list[str]:
+    in_time = f" in {budget.seconds:g} s" if budget.ran_out else ""
+    sentences = [f"The search found no other model{in_time}, and no proof that there is none."]
+    if budget.least_error < NO_MODEL:
+        sentences.append(f"The closest model missed by {number(budget.least_error, 2)}.")
+    return sentences
+
+
+def _inaccuracy_that_matters(spec: Spec) -> str | None:
     """Why it is unknown whether NORTA works, if inaccurate pairs could tip the balance."""
     matching = spec.matching
-    if not len(matching.inaccurate):
+    if len(matching.inaccurate) == 0:
         return None
     unsure = np.zeros((spec.d, spec.d), dtype=bool)
     unsure[tuple(matching.inaccurate.T)] = True
-    low, high = (
-        spec.matcher.invert(np.clip(spec.correlation + side * matching.errors, -1, 1), unsure)
-        for side in (-1, 1)
-    )
+    low = spec.matcher.invert(np.clip(spec.correlation - matching.errors, -1, 1), unsure)
+    high = spec.matcher.invert(np.clip(spec.correlation + matching.errors, -1, 1), unsure)
+    furthest = np.maximum(high - matching.lambda_z, matching.lambda_z - low)
+    change = np.where(unsure | unsure.T, furthest, 0.0)
     # No eigenvalue moves by more than the largest row sum of the change.
-    change = np.maximum(high - matching.lambda_z, matching.lambda_z - low) * (unsure | unsure.T)
-    if abs(matching.spectrum[0][0]) >= change.sum(axis=1).max():
+    eigenvalues, _ = matching.spectrum
+    if abs(eigenvalues[0]) >= change.sum(axis=1).max():
         return None
     i, j = matching.inaccurate[0]
     return (
         f"The correlation of {spec.pair_name(i, j)} can be computed only to within "
-        f"{figure(matching.errors[i, j], 2)}, too roughly to tell whether NORTA hits the target."
+        f"{number(matching.errors[i, j], 2)}, too roughly to tell whether NORTA hits the target."
     )

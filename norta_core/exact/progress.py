@@ -1,21 +1,27 @@
-"""Searches as generators, so that they can be paused, timed and run side by side."""
+"""Searches as generators, so that they can be paused, stopped, timed and run side by side."""
 
 import math
 import time
 from collections.abc import Generator
 from typing import TypeAlias, TypeVar
 
+from norta_core._support.interruption import checkpoint
+from norta_core._support.solvers import SolverFailedError, solver_guard
+
 T = TypeVar("T")
 
-# After each short step a search yields the largest error of a model it could make now, or
+# After each short step a search yields the largest error of a model that it could make now, or
 # `NO_MODEL`. It returns what it found.
 Search: TypeAlias = Generator[float, None, T]
 NO_MODEL = math.inf
+# A step cannot be cut short, so a budget leaves room for one somewhat longer than the last.
+_ROOM_FOR_A_STEP = 1.5
 
 
-def finish(search: Search[T]) -> T:
-    """Run a search to its end."""
+def run_to_end(search: Search[T]) -> T:
+    """Run a search until it returns."""
     while True:
+        checkpoint()
         try:
             next(search)
         except StopIteration as end:
@@ -32,6 +38,25 @@ def without_errors(search: Search[T]) -> Search[T]:
         yield NO_MODEL
 
 
+def guarded(search: Search[T]) -> Search[T]:
+    """A search in which any failure of a numerical library is a `SolverFailedError`."""
+    while True:
+        try:
+            with solver_guard("The search for an exact model"):
+                error = next(search)
+        except StopIteration as end:
+            return end.value
+        yield error
+
+
+def unless_solver_fails(search: Search[T]) -> Search[T | None]:
+    """A search that finds nothing if its solver fails, which says nothing about the target."""
+    try:
+        return (yield from guarded(search))
+    except SolverFailedError:
+        return None
+
+
 def first_found(*searches: Search[T | None]) -> Search[T | None]:
     """Give searches equal time until one finds something.
 
@@ -39,7 +64,8 @@ def first_found(*searches: Search[T | None]) -> Search[T | None]:
     """
     spent = dict.fromkeys(searches, 0.0)
     while spent:
-        search, start = min(spent, key=spent.__getitem__), time.perf_counter()
+        search = min(spent, key=spent.__getitem__)
+        start = time.perf_counter()
         try:
             error = next(search)
         except StopIteration as end:
@@ -52,24 +78,27 @@ def first_found(*searches: Search[T | None]) -> Search[T | None]:
     return None
 
 
-class Timed:
-    """Runs a search for at most `seconds`, not counting the time for which it is paused."""
+class TimeBudget:
+    """Runs searches for at most `seconds` in all, not counting the time that they are paused."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds, self.spent, self.closest = seconds, 0.0, NO_MODEL
-        self.out_of_time = False
+        self.seconds = seconds
+        self.spent = 0.0
+        self.least_error = NO_MODEL
+        self.ran_out = False
 
     def run(self, search: Search[T]) -> Search[T | None]:
-        step = 0.0
-        # A step cannot be interrupted, so leave room for one somewhat longer than the last.
-        while self.spent + 1.5 * step < self.seconds:
+        """The search's result, or None if the time ran out."""
+        last_step = 0.0
+        while self.spent + _ROOM_FOR_A_STEP * last_step < self.seconds:
+            checkpoint()
             start = time.perf_counter()
             try:
-                self.closest = min(self.closest, next(search))
+                self.least_error = min(self.least_error, next(search))
             except StopIteration as end:
                 return end.value
-            step = time.perf_counter() - start
-            self.spent += step
-            yield self.closest
-        self.out_of_time = True
+            last_step = time.perf_counter() - start
+            self.spent += last_step
+            yield self.least_error
+        self.ran_out = True
         return None

@@ -1,10 +1,11 @@
+import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 from scipy.linalg import block_diag
 
 from norta_core import (
@@ -20,13 +21,14 @@ from norta_core import (
 )
 from norta_core.cli.entry_point import main
 from norta_core.exact.constructions.rearrangement import rearranged
-from norta_core.exact.progress import finish
+from norta_core.exact.progress import run_to_end
 from norta_core.exact.shape import shape_of
 from norta_core.fitting import fit_quietly, unrepaired_model
 from norta_core.targets.patterns import equal_correlation
 
 UNIFORM, EXPON, COIN = marginal("uniform"), marginal("expon"), marginal("bernoulli", p=0.5)
 POISSON = marginal("poisson", mu=1)
+RELEASED = json.loads((Path(__file__).parents[1] / "cases" / "quick-models.json").read_text())
 MIXED = [
     marginal("gamma", a=2),
     marginal("poisson", mu=3),
@@ -117,7 +119,7 @@ def test_pearson_with_mixed_marginals(check_samples, d, seed):
 
 def test_a_rearrangement_uses_every_slice_equally_and_reports_what_its_cells_give():
     spec = Spec([UNIFORM] * 10, drawn(10))
-    model = finish(rearranged(spec, 2048, 0.2))
+    model = run_to_end(rearranged(spec, 2048, 0.2))
     board = model.rest
     for i in range(10):
         assert board.projection(i) == pytest.approx(1 / 2048, rel=1e-12)
@@ -156,13 +158,6 @@ def test_independent_groups_get_a_construction_each(check_samples):
     check_samples(model)
 
 
-def test_kendall_without_ties_goes_through_coins(make):
-    x = exact(make([EXPON, UNIFORM] * 2, -1 / 3, "kendall")).sample(20_000, seed=1)
-    for j in (1, 2, 3):
-        assert stats.kendalltau(x[:, 0], x[:, j]).statistic == pytest.approx(-1 / 3, abs=0.025)
-    assert stats.kstest(x[:, 0], "expon").pvalue > 0.001
-
-
 @pytest.mark.parametrize("name", ["three-coins", "lognormals", "expert"])
 def test_an_impossible_target_is_refused_with_its_reason(name):
     with pytest.raises(InfeasibleError, match=example(name).names[1]):
@@ -170,10 +165,9 @@ def test_an_impossible_target_is_refused_with_its_reason(name):
 
 
 def test_giving_up_says_how_close_it_came(make):
-    for spec, seconds in [(make([EXPON] * 3, -0.42), 0), (make([COIN] * 3, -0.4, "kendall"), None)]:
-        with pytest.raises(NortaError, match=r"missed a correlation by 0\.0\d") as raised:
-            fit_exact(spec, seconds=seconds)
-        assert not isinstance(raised.value, InfeasibleError)
+    with pytest.raises(NortaError, match=r"missed a correlation by 0\.0\d") as raised:
+        fit_exact(make([EXPON] * 3, -0.42), seconds=0)
+    assert not isinstance(raised.value, InfeasibleError)
 
 
 @pytest.mark.parametrize("marginals", [[UNIFORM] * 10, MIXED * 2])
@@ -186,6 +180,14 @@ def test_a_spec_always_gives_the_same_rows(marginals, tmp_path):
     output = tmp_path / "rows.csv"
     main(["sample", str(path), "-n", "200", "--seed", "5", "--method", "exact", "-o", str(output)])
     assert np.loadtxt(output, delimiter=",", skiprows=1) == pytest.approx(rows, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_the_quick_models_keep_their_rows(name):
+    saved = RELEASED[name]
+    model = fit_exact(Spec.from_dict(saved["spec"]))
+    assert model.description == saved["description"]
+    assert model.sample(3, seed=1) == pytest.approx(np.array(saved["rows"]), abs=1e-6)
 
 
 def test_shape_of_independent_variables(make):

@@ -10,9 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from norta_core._support.matrices import Array
-from norta_core.exact.chessboard.axes import Axis, atom_count, best_cuts
+from norta_core.exact.chessboard.axes import Axis, best_cuts, value_count
 from norta_core.matching.quadrature import gauss_nodes, normal_density
 from norta_core.matching.scores import Score, StepScore
+
+# Between k knots the stand-in gains a variance of about 1/k². The tails may cost this share of it.
+_TAIL_ALLOWANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,34 +27,43 @@ class Knots:
 
 def knots_at(score: Score, cuts: Array) -> Knots:
     """The stand-in whose knots are the score's values at the increasing normal scores `cuts`."""
-    values, axis = np.maximum.accumulate(score(cuts)), Axis(score, cuts)
-    widths, inner = np.diff(values), axis.mass[1:-1]
+    values = np.maximum.accumulate(score(cuts))
+    axis = Axis(score, cuts)
+    # A stretch between two knots keeps its mean if (mean − lower) / width of it moves up.
+    widths, between = np.diff(values), axis.mass[1:-1]
     rise = np.clip(axis.means[1:-1] - values[:-1], 0, widths)
-    up = inner * np.divide(rise, widths, out=np.zeros_like(rise), where=widths > 0)
-    mass = np.append(inner - up, axis.mass[-1]) + np.append(axis.mass[0], up)
+    moved_up = between * np.divide(rise, widths, out=np.zeros_like(rise), where=widths > 0)
+    from_above = np.append(between - moved_up, axis.mass[-1])
+    from_below = np.append(axis.mass[0], moved_up)
+
     z, weights = expectation_rule(score, cuts[[0, -1]])
-    beyond = score(z) - np.clip(score(z), values[0], values[-1])
-    grouped = isinstance(score, StepScore) and score.steps.run_ends is not None
-    loss = np.sqrt(weights @ beyond**2 + score.unseen) + score.error ** (0.5 if grouped else 1)
-    return Knots(values, mass, float(loss))
+    cut_off = score(z) - np.clip(score(z), values[0], values[-1])
+    tail_loss = np.sqrt(weights @ cut_off**2 + score.unseen)
+    # For counts that are grouped into runs, the score's error is a variance.
+    is_grouped = isinstance(score, StepScore) and score.steps.run_ends is not None
+    own_error = score.error**0.5 if is_grouped else score.error
+    return Knots(values, from_above + from_below, float(tail_loss + own_error))
 
 
 def knot_cuts(score: Score, count: int) -> Array:
     """Where to put at most `count` knots: on every value if they fit, and far into the tails."""
     z, weights = expectation_rule(score)
-    if atom_count(score) <= count:
+    if value_count(score) <= count:
         return z
-    values, allowed = score(z), (0.02 / count**2) ** 2
-    first = int(np.searchsorted(np.cumsum(weights * values**2), allowed))
-    last = len(z) - 1 - int(np.searchsorted(np.cumsum((weights * values**2)[::-1]), allowed))
-    low, high = z[max(first - 1, 0)], z[min(last + 1, len(z) - 1)]
+    variance_parts = weights * score(z) ** 2
+    allowed = (_TAIL_ALLOWANCE / count**2) ** 2
+    skipped_below = int(np.searchsorted(np.cumsum(variance_parts), allowed))
+    skipped_above = int(np.searchsorted(np.cumsum(variance_parts[::-1]), allowed))
+    low = z[max(skipped_below - 1, 0)]
+    high = z[min(len(z) - skipped_above, len(z) - 1)]
     return np.concatenate([[low], best_cuts(score, count - 1, low, high), [high]])
 
 
 def expectation_rule(score: Score, kinks: Array | None = None) -> tuple[Array, Array]:
     """Increasing normal scores z, and weights, with E f(g(Z)) = Σ weights · f(g(z))."""
     if isinstance(score, StepScore):
-        return np.append(score.edges, score.edges[-1] + 1), score.steps.probabilities
+        above_all = score.edges.max(initial=-1) + 1
+        return np.append(score.edges, above_all), score.steps.probabilities
     ends = score.edges if kinks is None else np.union1d(score.edges, kinks)
     z, weights = gauss_nodes(ends, 24)
     return z, weights * normal_density(z)

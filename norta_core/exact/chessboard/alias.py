@@ -4,22 +4,24 @@ import numpy as np
 
 from norta_core._support.matrices import Array, Indices
 
+_FULL_SLOT = 1 - 1e-14  # A share that misses 1 only by rounding needs no partner.
+
 
 class AliasTable:
-    """k equally likely slots, each shared by its own outcome and at most one other."""
+    """k equally likely slots. Slot i gives outcome i with the chance `kept[i]`, else `other[i]`."""
 
     def __init__(self, probabilities: Array) -> None:
-        share = probabilities * (len(probabilities) / probabilities.sum())
-        self.other = np.arange(len(share))
-        small = np.flatnonzero(share < 1 - 1e-14).tolist()
-        large = np.flatnonzero(share > 1).tolist()
-        kept = share.tolist()
-        while small and large:
-            short, ample = small.pop(), large[-1]
-            self.other[short] = ample
-            kept[ample] -= 1 - kept[short]
-            if kept[ample] < 1:
-                small.append(large.pop())
+        shares = probabilities * (len(probabilities) / probabilities.sum())
+        self.other = np.arange(len(shares))
+        underfull = np.flatnonzero(shares < _FULL_SLOT).tolist()
+        overfull = np.flatnonzero(shares > 1).tolist()
+        kept = shares.tolist()
+        while underfull and overfull:
+            slot, donor = underfull.pop(), overfull[-1]
+            self.other[slot] = donor
+            kept[donor] -= 1 - kept[slot]
+            if kept[donor] < 1:
+                underfull.append(overfull.pop())
         self.kept = np.array(kept)
 
     def __call__(self, uniform: Array) -> Indices:

@@ -1,4 +1,4 @@
-"""One variable's range, cut into cells."""
+"""One variable's range, cut into slices. A cell of a board is one slice of each variable."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,13 @@ from norta_core._support.caching import cached_property
 from norta_core._support.matrices import Array, Indices
 from norta_core.matching.scores import UNIFORM, Score, StepScore
 
-_SMALLEST = 1e-300
+_TINY = 1e-300  # Stands in for a probability of 0 under a division or in Φ⁻¹.
+_FINE_GRID = 2049  # Points at which a continuous score is examined to place the cuts.
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """Cell k holds the normal scores between `cuts[k − 1]` and `cuts[k]`."""
+    """Slice k holds the normal scores between `cuts[k − 1]` and `cuts[k]`."""
 
     score: Score
     cuts: Array
@@ -24,43 +25,47 @@ class Axis:
 
     @cached_property
     def mass(self) -> Array:
-        """Each cell's probability."""
+        """Each slice's probability, taken from the nearer tail so that rare ones keep digits."""
         below, above = self._tails
         return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
 
     @cached_property
     def moments(self) -> Array:
-        """E[g; cell] for the standardised score g."""
+        """E[g; slice] for the standardised score g."""
         return -np.diff(self.score.tail(self.cuts), prepend=0, append=0)
 
     @cached_property
     def means(self) -> Array:
-        """The mean of the standardised score in each cell."""
-        return self.moments / np.maximum(self.mass, _SMALLEST)
+        """The mean of the standardised score in each slice."""
+        return self.moments / np.maximum(self.mass, _TINY)
 
     @cached_property
-    def hidden(self) -> float:
-        """The share of the variance that lies within cells."""
+    def within_variance(self) -> float:
+        """The share of the variance that lies within slices: 1 less the variance of their means."""
         return max(1 - float(self.moments @ self.means), 0.0)
 
-    def place(self, cells: Indices, noise: Array) -> Array:
-        """Normal scores inside `cells`, each at the quantile Φ(noise) of its cell."""
+    def place(self, slices: Indices, noise: Array) -> Array:
+        """Normal scores inside `slices`, each at the quantile Φ(noise) of its slice."""
         below, above = self._tails
-        share = ndtr(-np.abs(noise))
-        first, last = np.where(noise < 0, share, 1 - share), np.where(noise < 0, 1 - share, share)
-        mass = self.mass[cells]
-        under, over = below[cells] + mass * first, above[cells + 1] + mass * last
-        z = np.copysign(ndtri(np.maximum(np.minimum(under, over), _SMALLEST)), under - over)
+        nearer_share = ndtr(-np.abs(noise))
+        share_below = np.where(noise < 0, nearer_share, 1 - nearer_share)
+        share_above = np.where(noise < 0, 1 - nearer_share, nearer_share)
+        mass = self.mass[slices]
+        under = below[slices] + mass * share_below
+        over = above[slices + 1] + mass * share_above
+        z = np.copysign(ndtri(np.maximum(np.minimum(under, over), _TINY)), under - over)
         # Rounding must not carry a draw over a cut: a discrete variable would change its value.
-        return np.clip(z, self._inner_ends[0][cells], self._inner_ends[1][cells])
+        lowest, highest = self._inner_ends
+        return np.clip(z, lowest[slices], highest[slices])
 
-    def position(self, cell: int, z: Array) -> Array:
-        """The inverse of `place`, for those of `z` that lie inside the cell."""
+    def position(self, slice_number: int, z: Array) -> Array:
+        """The inverse of `place`, for those of `z` that lie inside the slice."""
         below, above = self._tails
-        z = z[(z > self._ends[cell]) & (z < self._ends[cell + 1])]
-        under, over = ndtr(z) - below[cell], ndtr(-z) - above[cell + 1]
-        nearer = np.clip(np.minimum(under, over) / self.mass[cell], _SMALLEST, 0.5)
-        return np.copysign(ndtri(nearer), under - over)
+        z = z[(z > self._ends[slice_number]) & (z < self._ends[slice_number + 1])]
+        under = ndtr(z) - below[slice_number]
+        over = ndtr(-z) - above[slice_number + 1]
+        nearer_share = np.clip(np.minimum(under, over) / self.mass[slice_number], _TINY, 0.5)
+        return np.copysign(ndtri(nearer_share), under - over)
 
     @cached_property
     def _ends(self) -> Array:
@@ -72,42 +77,50 @@ class Axis:
 
     @cached_property
     def _tails(self) -> tuple[Array, Array]:
+        """The probability below each end, and above it."""
         return ndtr(self._ends), ndtr(-self._ends)
 
 
-def atom_count(score: Score) -> float:
+def value_count(score: Score) -> float:
     """How many values the score takes."""
     return len(score.levels) if isinstance(score, StepScore) else np.inf
 
 
 def equal_axis(score: Score, count: int) -> Axis:
-    """Equally likely cells."""
+    """Equally likely slices."""
     return Axis(score, ndtri(np.arange(1, count) / count))
 
 
 def best_axis(score: Score, count: int) -> Axis:
-    """At most `count` cells, placed so that little variance stays within them."""
+    """At most `count` slices, placed so that little variance stays within them."""
     if score is UNIFORM:
         return equal_axis(score, count)
     return Axis(score, best_cuts(score, count, -np.inf, np.inf))
 
 
 def best_cuts(score: Score, count: int, low: float, high: float) -> Array:
-    """Cuts that part the normal scores between `low` and `high` into at most `count` cells.
+    """Cuts that part the normal scores between `low` and `high` into at most `count` slices.
 
-    The best quantiser of a density f spaces its cells as the cube root of f (Panter and Dite).
+    The best quantiser of a density f gives each slice an equal share of ∫ f^(1/3) (Panter and
+    Dite). A stretch of width w and probability p adds (p/w)^(1/3) · w = (p w²)^(1/3) to that.
     """
     if isinstance(score, StepScore):
-        inside = (score.edges > low) & (score.edges < high)
-        edges, mass = score.edges[inside], score.steps.probabilities
-        if len(edges) < count:
-            return edges
-        weights = np.cbrt((mass[:-1] + mass[1:]) * score.jumps**2)[inside]
-        ranks = np.arange(count - 1)
-        chosen = np.searchsorted(np.cumsum(weights), (ranks + 1) / count * weights.sum())
-        distinct = np.minimum(np.maximum.accumulate(chosen - ranks), len(edges) - len(ranks))
-        return edges[distinct + ranks]
-    z = np.linspace(max(low, score.edges[0]), min(high, score.edges[-1]), 2049)
+        return _best_steps(score, count, low, high)
+    z = np.linspace(max(low, score.edges[0]), min(high, score.edges[-1]), _FINE_GRID)
     weights = np.cbrt(Axis(score, z).mass[1:-1]) * np.cbrt(np.diff(score(z))) ** 2
-    passed = np.append(0, np.cumsum(weights))
-    return np.unique(np.interp(np.arange(1, count) / count * passed[-1], passed, z))
+    cumulative = np.append(0, np.cumsum(weights))
+    return np.unique(np.interp(np.arange(1, count) / count * cumulative[-1], cumulative, z))
+
+
+def _best_steps(score: StepScore, count: int, low: float, high: float) -> Array:
+    """`best_cuts` for a discrete variable, which is cut only between two of its values."""
+    inside = (score.edges > low) & (score.edges < high)
+    edges, mass = score.edges[inside], score.steps.probabilities
+    if len(edges) < count:
+        return edges
+    weights = np.cbrt((mass[:-1] + mass[1:]) * score.jumps**2)[inside]
+    cut_numbers = np.arange(count - 1)
+    wanted = np.searchsorted(np.cumsum(weights), (cut_numbers + 1) / count * weights.sum())
+    # Cuts that want the same edge move on to the next ones: the edges skipped never decrease.
+    skipped = np.minimum(np.maximum.accumulate(wanted - cut_numbers), len(edges) - (count - 1))
+    return edges[skipped + cut_numbers]

@@ -7,12 +7,13 @@ import numpy as np
 
 from norta_core._support.matrices import Array, Indices
 
-MOST_CELLS = 2**20
-MOST_SLICES = 1024  # The cells along each axis, summed over the axes.
+MAX_CELLS = 2**20
+MAX_SLICES = 1024  # Summed over the axes.
+_ROUNDING_SHARE = 1e-13  # Of a slice's probability: a smaller shortfall is only rounding.
 
 
 def within_limits(shape: Sequence[float]) -> bool:
-    return sum(shape) <= MOST_SLICES and math.prod(shape) <= MOST_CELLS
+    return sum(shape) <= MAX_SLICES and math.prod(shape) <= MAX_CELLS
 
 
 def grid_sum(singles: Sequence[Array], pairs: Mapping[tuple[int, int], Array]) -> Array:
@@ -32,9 +33,9 @@ def grid_sum(singles: Sequence[Array], pairs: Mapping[tuple[int, int], Array]) -
 
 def comonotone_cells(masses: Sequence[Array]) -> tuple[Indices, Array]:
     """The (d, k) cells, and their probabilities, that pair off the marginals in order."""
-    passed = [np.cumsum(mass) for mass in masses]
-    ends = np.unique(np.concatenate(passed))
-    cells = [np.minimum(np.searchsorted(row, ends), len(row) - 1) for row in passed]
+    cumulative = [np.cumsum(mass) for mass in masses]
+    ends = np.unique(np.concatenate(cumulative))
+    cells = [np.minimum(np.searchsorted(row, ends), len(row) - 1) for row in cumulative]
     return np.array(cells), np.diff(ends, prepend=0)
 
 
@@ -43,23 +44,31 @@ def with_marginals(
 ) -> tuple[Indices, Array]:
     """Take a solver's rounding out of the marginals: trim what is over, and add what is short."""
     trimmed = np.maximum(probabilities, 0)
-    for index, mass in zip(cells, masses, strict=True):
-        held = np.bincount(index, trimmed, len(mass))
-        trimmed = trimmed * np.divide(mass, held, out=np.ones(len(mass)), where=held > mass)[index]
-    short = [
-        mass - np.bincount(index, trimmed, len(mass))
-        for index, mass in zip(cells, masses, strict=True)
-    ]
-    short = [np.where(gap > 1e-13 * mass, gap, 0) for gap, mass in zip(short, masses, strict=True)]
-    total = max(gap.sum() for gap in short)
-    for gap, mass in zip(short, masses, strict=True):
-        gap[mass.argmax()] += total - gap.sum()  # Rounding goes where it matters least.
-    # Rarest cells first, where the running sums still have digits for them.
-    orders = [np.argsort(gap, kind="stable") for gap in short]
-    ranks, added = comonotone_cells([gap[order] for gap, order in zip(short, orders, strict=True)])
-    extra = np.array([order[rank] for order, rank in zip(orders, ranks, strict=True)])
-    cells, probabilities = np.hstack([cells, extra]), np.append(trimmed, added)
+    for slices, mass in zip(cells, masses, strict=True):
+        held = np.bincount(slices, trimmed, len(mass))
+        factors = np.divide(mass, held, out=np.ones(len(mass)), where=held > mass)
+        trimmed = trimmed * factors[slices]
+    extra_cells, added = _cells_for_shortfall(cells, trimmed, masses)
+
     shape = [len(mass) for mass in masses]
-    flat, position = np.unique(np.ravel_multi_index(tuple(cells), shape), return_inverse=True)
-    merged = np.bincount(position, probabilities).astype(float)
-    return np.array(np.unravel_index(flat[merged > 0], shape)), merged[merged > 0]
+    flat = np.ravel_multi_index(tuple(np.hstack([cells, extra_cells])), shape)
+    distinct, position = np.unique(flat, return_inverse=True)
+    merged = np.bincount(position, np.append(trimmed, added)).astype(float)
+    return np.array(np.unravel_index(distinct[merged > 0], shape)), merged[merged > 0]
+
+
+def _cells_for_shortfall(
+    cells: Indices, probabilities: Array, masses: Sequence[Array]
+) -> tuple[Indices, Array]:
+    """Cells and probabilities that fill every slice up to its mass."""
+    shortfalls = []
+    for slices, mass in zip(cells, masses, strict=True):
+        shortfall = mass - np.bincount(slices, probabilities, len(mass))
+        shortfalls.append(np.where(shortfall > _ROUNDING_SHARE * mass, shortfall, 0))
+    total = max(shortfall.sum() for shortfall in shortfalls)
+    for shortfall, mass in zip(shortfalls, masses, strict=True):
+        shortfall[mass.argmax()] += total - shortfall.sum()  # Rounding goes where it matters least.
+    # Smallest shortfalls first, where the running sums still have digits for them.
+    orders = [np.argsort(shortfall, kind="stable") for shortfall in shortfalls]
+    ranks, added = comonotone_cells([np.sort(shortfall) for shortfall in shortfalls])
+    return np.array([order[rank] for order, rank in zip(orders, ranks, strict=True)]), added

@@ -1,8 +1,10 @@
 """The chessboard linear program (Ghosh 2004, 2.1 and 2.3), solved by column generation.
 
-It finds the cell probabilities, with the given marginals, whose largest miss of a correlation is
-least. A solution occupies only about as many cells as there are constraints, so HiGHS is shown a
-few cells at a time, and its dual prices choose the next ones.
+    minimise t  over q ≥ 0,  subject to  Σ q(c) over a slice = that slice's mass,
+                                         |Σ q(c) · table(c) − goal| ≤ t  for every term.
+
+A solution occupies only about as many cells as there are constraints, so HiGHS is shown a few
+cells at a time, and its dual prices choose the next ones.
 """
 
 import math
@@ -16,21 +18,27 @@ from scipy.linalg import lstsq
 from scipy.optimize import linprog
 
 from norta_core._support.caching import cached_property
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices
-from norta_core.errors import NortaError
+from norta_core._support.solvers import SolverFailedError, solver_guard
 from norta_core.exact.chessboard.cell_arrays import comonotone_cells, grid_sum, with_marginals
 from norta_core.exact.progress import Search
 
-_SOLVED = 1e-11
-_ALL_AT_ONCE = 1024
-_MOST_ROUNDS = 2000
+_SOLVED = 1e-11  # An error, or a cell's gain, this small is within HiGHS's own tolerance.
+_HIGHS_DIGITS = 1e-7  # What HiGHS's answer may be off by, once scaled back.
+_POLISH_SLACK = 1e-12  # Polishing is kept unless it raises the error by more than rounding.
+_RANK_TOLERANCE = 1e-10  # The constraints repeat: each axis's masses sum to 1.
+_CELLS_AT_ONCE = 1024  # A board this small is quicker to solve whole.
+_MAX_ROUNDS = 2000
+_MAX_AXES_SCANNED = 8  # Finding the best cell of every slice costs a pass over the grid an axis.
+_RARE_SLICE = 1e-3
 _SHORTFALL_PRICE = 4.0  # Leaving out a share of a slice moves no correlation by more than it.
-_GAIN = 2.0**12  # HiGHS drops coefficients under 1e-9, and rare values have many.
-_HIGHS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-
-
-class SolverError(NortaError):
-    """HiGHS gave up. That says nothing about the target."""
+_ROW_SCALE = 2.0**12  # HiGHS drops coefficients under 1e-9, and rare values have many.
+_SIMPLEX_OPTIONS = {
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+    "presolve": False,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +52,7 @@ class Term:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class BoardSolution:
     """A board, and the dual's account of why none is closer.
 
     In every cell Σ weights · table ≥ Σ potentials, with one weight a term and one array of
@@ -60,6 +68,8 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Program:
+    """The slices' `masses`, one array an axis, and the `terms` that should meet their goals."""
+
     masses: Sequence[Array]
     terms: Sequence[Term]
 
@@ -86,93 +96,126 @@ class Program:
         )
 
     def error(self, cells: Indices, probabilities: Array) -> float:
+        """The largest miss of a goal."""
         return float(np.abs(self.features(cells) @ probabilities - self.goals).max(initial=0))
 
-    def solve(self, give_up_above: float = math.inf) -> Search[Solution]:
+    def solve(self, give_up_above: float = math.inf) -> Search[BoardSolution]:
         """The closest board, or any board once the least error is known to pass the limit."""
-        chosen = self._first_cells()
-        error = math.inf
-        for _ in range(_MOST_ROUNDS):
-            cells = self._unravel(chosen)
-            before = error
-            probabilities, error, weights, potentials = self._solve_among(cells)
-            gains = grid_sum(potentials, self._weighted_tables(-weights))
-            least = error - gains.max()
+        candidates = self._first_cells()
+        previous_error = math.inf
+        for _ in range(_MAX_ROUNDS):
+            found = self._solve_among(self._unravel(candidates))
+            gains = self._gains(found.weights, found.potentials)
+            # The probabilities sum to 1, so no board beats this one by more than the best gain.
+            lower_bound = found.error - gains.max()
             # Wait until the proof has some margin: a certificate may have to spend a little.
-            if error < _SOLVED or least > give_up_above + error / 2:
+            if found.error < _SOLVED or lower_bound > give_up_above + found.error / 2:
                 break
-            gains *= self._rarest_mass
-            fresh = np.setdiff1d(self._most_promising(gains), chosen)
-            if not len(fresh):
+            gains *= self._capacities
+            new_cells = np.setdiff1d(self._most_promising(gains), candidates)
+            if len(new_cells) == 0:
                 break
-            if error < before - _SOLVED:  # Dropping cells without progress could cycle.
-                keenest = np.argsort(np.where(probabilities > 0, -np.inf, -gains[chosen]))
-                chosen = chosen[keenest[: 2 * (sum(self.shape) + len(self.terms))]]
-            chosen = np.union1d(chosen, fresh)
-            del gains
-            yield error
-        cells, probabilities = self._polished(
-            cells, probabilities, self.error(cells, probabilities) < 1e-7
-        )
-        potentials = self._lowered(weights, potentials)
-        return Solution(cells, probabilities, self.error(cells, probabilities), weights, potentials)
+            if found.error < previous_error - _SOLVED:  # Dropping without progress could cycle.
+                usefulness = np.where(found.probabilities > 0, np.inf, gains[candidates])
+                candidates = candidates[np.argsort(-usefulness)[: 2 * self._constraint_count]]
+            candidates = np.union1d(candidates, new_cells)
+            previous_error = found.error
+            del gains  # It has a number for every cell, and a paused search may wait for long.
+            yield found.error
+        cells, probabilities = self._polished(found.cells, found.probabilities)
+        potentials = self._valid_potentials(found.weights, found.potentials)
+        error = self.error(cells, probabilities)
+        return BoardSolution(cells, probabilities, error, found.weights, potentials)
 
-    def open_cells(self, solution: Solution) -> Indices:
+    def open_cells(self, solution: BoardSolution) -> Indices:
         """The cells that a board as close as the closest can use: those that cost nothing."""
-        excess = grid_sum(solution.potentials, self._weighted_tables(-solution.weights))
-        free = (excess > -1e-7) | (solution.error < _SOLVED)
-        free[np.ravel_multi_index(tuple(solution.cells), self.shape)] = True
-        return self._unravel(np.flatnonzero(free))
+        if solution.error < _SOLVED:
+            return self.all_cells()
+        is_open = self._gains(solution.weights, solution.potentials) > -_HIGHS_DIGITS
+        is_open[np.ravel_multi_index(tuple(solution.cells), self.shape)] = True
+        return self._unravel(np.flatnonzero(is_open))
+
+    def all_cells(self) -> Indices:
+        return self._unravel(np.arange(math.prod(self.shape)))
+
+    @property
+    def _constraint_count(self) -> int:
+        return sum(self.shape) + len(self.terms)
 
     def _unravel(self, flat: Indices) -> Indices:
         return np.array(np.unravel_index(flat, self.shape))
 
     def _first_cells(self) -> Indices:
+        """Cells that can have the marginals, and a seeded scatter of others."""
         count = math.prod(self.shape)
-        if count <= _ALL_AT_ONCE:
+        if count <= _CELLS_AT_ONCE:
             return np.arange(count)
         rng = np.random.default_rng(0)
-        draws = 2 * (sum(self.shape) + len(self.terms))
+        draws = 2 * self._constraint_count
         scattered = [rng.choice(len(mass), draws, p=mass / mass.sum()) for mass in self.masses]
-        cells = np.hstack([comonotone_cells(self.masses)[0], scattered])
-        return np.unique(np.ravel_multi_index(tuple(cells), self.shape))
+        in_order, _ = comonotone_cells(self.masses)
+        return np.unique(np.ravel_multi_index(tuple(np.hstack([in_order, scattered])), self.shape))
 
     @cached_property
-    def _rarest_mass(self) -> Array:
-        """The most that each cell can hold. It is the cell's unit, so rare values keep digits."""
+    def _capacities(self) -> Array:
+        """The most that each cell can hold, which is the mass of its rarest slice."""
         return reduce(lambda rest, mass: np.minimum.outer(mass, rest).ravel(), self.masses[::-1])
 
     def _scaled(self, cells: Indices) -> tuple[Array, sparse.csr_array, Array]:
+        """The constraints with each cell's capacity as its unit, so that rare values keep digits.
+
+        Returns those units, the slices' rows (which must then equal 1) and the terms' rows.
+        """
         unit = np.min([mass[index] for mass, index in zip(self.masses, cells, strict=True)], axis=0)
         slices = sparse.diags_array(1 / np.concatenate(self.masses)) @ self.slices(cells)
         return unit, slices @ sparse.diags_array(unit), self.features(cells) * unit
 
-    def _solve_among(self, cells: Indices) -> tuple[Array, float, Array, list[Array]]:
+    def _solve_among(self, cells: Indices) -> BoardSolution:
+        """The closest board on these cells alone, with a dual that holds only on them."""
         # The variables: the cells, each slice's shortfall, each term's miss, the largest miss.
         unit, slices, features = self._scaled(cells)
-        (rows, k), terms = slices.shape, len(self.terms)
-        misses, largest = sparse.eye_array(terms), np.ones((terms, 1))
+        slice_count, cell_count = slices.shape
+        term_count = len(self.terms)
+        misses, largest = sparse.eye_array(term_count), np.ones((term_count, 1))
         equalities = sparse.block_array(
             [
-                [slices, sparse.eye_array(rows), None, np.zeros((rows, 1))],
+                [slices, sparse.eye_array(slice_count), None, np.zeros((slice_count, 1))],
                 [sparse.csr_array(features), None, -misses, None],
             ]
         )
-        unused = sparse.csr_array((terms, k + rows))
+        unused = sparse.csr_array((term_count, cell_count + slice_count))
         caps = sparse.block_array([[unused, misses, -largest], [unused, -misses, -largest]])
-        cost = np.concatenate([np.zeros(k), np.full(rows, _SHORTFALL_PRICE), np.zeros(terms), [1]])
+        shortfall_prices = np.full(slice_count, _SHORTFALL_PRICE)
+        cost = np.concatenate([np.zeros(cell_count), shortfall_prices, np.zeros(term_count), [1]])
         bounds = np.tile([0, np.inf], (len(cost), 1))
-        bounds[k + rows : -1, 0] = -np.inf
-        sides = np.append(np.ones(rows), self.goals)
-        problem = cost, caps, np.zeros(2 * terms), _GAIN * equalities, _GAIN * sides, bounds
-        result = linprog(*problem, method="highs-ds", options=_HIGHS | {"presolve": False})
+        bounds[cell_count + slice_count : -1, 0] = -np.inf
+        constraints = {
+            "A_ub": caps,
+            "b_ub": np.zeros(2 * term_count),
+            "A_eq": _ROW_SCALE * equalities,
+            "b_eq": _ROW_SCALE * np.append(np.ones(slice_count), self.goals),
+            "bounds": bounds,
+        }
+        with solver_guard("The chessboard's linear program"):
+            result = linprog(cost, **constraints, method="highs-ds", options=_SIMPLEX_OPTIONS)
+            if not result.success:
+                checkpoint()
+                result = linprog(cost, **constraints, method="highs-ipm")
         if not result.success:
-            result = linprog(*problem, method="highs-ipm")
-        if not result.success:
-            raise SolverError(f"The chessboard's linear program failed: {result.message}")
-        prices = _GAIN * result.eqlin.marginals
-        potentials = np.split(prices[:rows] / np.concatenate(self.masses), np.cumsum(self.shape))
-        return result.x[:k] * unit, float(result.fun), -prices[rows:], potentials[:-1]
+            raise SolverFailedError(f"The chessboard's linear program failed: {result.message}")
+        prices = _ROW_SCALE * result.eqlin.marginals
+        slice_prices = prices[:slice_count] / np.concatenate(self.masses)
+        return BoardSolution(
+            cells,
+            probabilities=result.x[:cell_count] * unit,
+            error=float(result.fun),
+            weights=-prices[slice_count:],
+            potentials=np.split(slice_prices, np.cumsum(self.shape)[:-1]),
+        )
+
+    def _gains(self, weights: Array, potentials: Sequence[Array]) -> Array:
+        """Σ potentials − Σ weights · table in every cell: how fast using it lowers the error."""
+        return grid_sum(potentials, self._weighted_tables(-weights))
 
     def _weighted_tables(self, weights: Array) -> Mapping[tuple[int, int], Array]:
         tables: dict[tuple[int, int], Array] = {}
@@ -183,45 +226,62 @@ class Program:
 
     def _most_promising(self, gains: Array) -> Indices:
         """The best cell of each stretch of the grid, and with few axes of each slice too."""
-        width = max(len(gains) // (sum(self.shape) + len(self.terms)), 1)
+        width = max(len(gains) // self._constraint_count, 1)
         stretches = gains[: len(gains) // width * width].reshape(-1, width)
         found = [stretches.argmax(axis=1) + width * np.arange(len(stretches)), [gains.argmax()]]
-        for axis, size in enumerate(self.shape if len(self.shape) <= 8 else ()):
-            layers = gains.reshape(math.prod(self.shape[:axis]), size, -1)
-            inner = layers.shape[2]
-            outer = layers.max(axis=2).argmax(axis=0)
-            within = layers[outer, np.arange(size)].argmax(axis=1)
-            found.append((outer * size + np.arange(size)) * inner + within)
+        if len(self.shape) <= _MAX_AXES_SCANNED:
+            found += [self._best_of_each_slice(gains, axis) for axis in range(len(self.shape))]
         best = np.concatenate(found)
         return best[gains[best] > _SOLVED]
 
-    def _polished(self, cells: Indices, probabilities: Array, exact: bool) -> tuple[Indices, Array]:
+    def _best_of_each_slice(self, gains: Array, axis: int) -> Indices:
+        layers = self._around(gains, axis)
+        slices = np.arange(self.shape[axis])
+        earlier = layers.max(axis=2).argmax(axis=0)
+        later = layers[earlier, slices].argmax(axis=1)
+        return np.ravel_multi_index((earlier, slices, later), layers.shape)
+
+    def _around(self, grid: Array, axis: int) -> Array:
+        """A view of the flat grid as (the earlier axes, this axis, the later axes)."""
+        return grid.reshape(math.prod(self.shape[:axis]), self.shape[axis], -1)
+
+    def _polished(self, cells: Indices, probabilities: Array) -> tuple[Indices, Array]:
         """Solve the constraints again on the occupied cells, to more digits than HiGHS keeps."""
+        meets_goals = self.error(cells, probabilities) < _HIGHS_DIGITS
         cells, probabilities = cells[:, probabilities > 0], probabilities[probabilities > 0]
         unit, slices, features = self._scaled(cells)
-        system = np.vstack([slices.toarray(), features])
-        misses = np.append(np.ones(slices.shape[0]), self.goals) - system @ (probabilities / unit)
-        rows = len(system) if exact else slices.shape[0]
-        step = lstsq(system[:rows], misses[:rows], cond=1e-10, lapack_driver="gelsy")[0]
-        refined, raw = (
-            with_marginals(cells, q, self.masses)
-            for q in (probabilities + unit * step, probabilities)
-        )
-        return refined if self.error(*refined) < self.error(*raw) + 1e-12 else raw
+        system, wanted = slices.toarray(), np.ones(slices.shape[0])
+        if meets_goals:
+            system, wanted = np.vstack([system, features]), np.append(wanted, self.goals)
+        misses = wanted - system @ (probabilities / unit)
+        step = lstsq(system, misses, cond=_RANK_TOLERANCE, lapack_driver="gelsy")[0]
+        refined = with_marginals(cells, probabilities + unit * step, self.masses)
+        unrefined = with_marginals(cells, probabilities, self.masses)
+        if self.error(*refined) < self.error(*unrefined) + _POLISH_SLACK:
+            return refined
+        return unrefined
 
-    def _lowered(self, weights: Array, potentials: list[Array]) -> list[Array]:
-        """Make the dual hold in every cell, lowering it where that costs the least probability."""
-        excess = grid_sum(potentials, self._weighted_tables(-weights))
-        shift = max(float(excess.max()), 0.0)
-        lowered = [potential.copy() for potential in potentials]
+    def _valid_potentials(self, weights: Array, potentials: list[Array]) -> list[Array]:
+        """Lower the potentials until no cell has a gain, losing as little of their mean as can be.
+
+        Lowering one whole axis by the largest gain always works. Where the gains sit in rare
+        slices, it costs less to lower those slices first.
+        """
+        gains = self._gains(weights, potentials)
+        whole_axis = [potentials[0] - max(float(gains.max()), 0.0), *potentials[1:]]
+
+        rare_first = [potential.copy() for potential in potentials]
         for axis, mass in enumerate(self.masses):
-            layout = math.prod(self.shape[:axis]), len(mass), -1
-            if mass.min() < 1e-3:
-                rarest_here = self._rarest_mass.reshape(layout) == mass[:, None]
-                layers = excess.reshape(layout)
-                drop = np.where(rarest_here & (mass[:, None] < 1e-3), layers, 0).max(axis=(0, 2))
-                lowered[axis] -= np.maximum(drop, 0)
-                layers -= np.maximum(drop, 0)[:, None]
-        lowered[0] -= max(float(excess.max()), 0.0)
-        shifted = [potentials[0] - shift, *potentials[1:]]
-        return max(lowered, shifted, key=lambda p: np.concatenate(p) @ np.concatenate(self.masses))
+            is_rare = mass[:, None] < _RARE_SLICE
+            if not is_rare.any():
+                continue
+            is_rarest_of_cell = self._around(self._capacities, axis) == mass[:, None]
+            layers = self._around(gains, axis)
+            largest_gains = np.where(is_rarest_of_cell & is_rare, layers, 0).max(axis=(0, 2))
+            drops = np.maximum(largest_gains, 0)
+            rare_first[axis] -= drops
+            layers -= drops[:, None]
+        rare_first[0] -= max(float(gains.max()), 0.0)
+
+        masses = np.concatenate(self.masses)
+        return max(rare_first, whole_axis, key=lambda choice: np.concatenate(choice) @ masses)

@@ -17,8 +17,29 @@ from norta_core.exact.chessboard.program import Term
 class Region:
     """Variables `i` and `j` fall in these ranges of their quantiles together, with `probability`.
 
-    `Region(0, 1, (0.9, 1), (0.9, 1), 0.05)` puts the first two variables in their top tenths in
-    5% of the rows.
+    Parameters
+    ----------
+    i, j : int
+        The positions of two different variables, counted from 0.
+    range_i, range_j : (float, float)
+        For each, a range (low, high) of quantiles, with 0 ≤ low < high ≤ 1.
+    probability : float
+        The share of rows, from 0 to 1, in which both are in their ranges.
+
+    Raises
+    ------
+    NortaError
+        If a value is outside what is allowed.
+
+    Examples
+    --------
+    Put two variables in their top quarters in 17% of the rows:
+
+    >>> from norta_core import example, fit_chessboard
+    >>> both_high = Region(1, 2, (0.75, 1), (0.75, 1), 0.17)
+    >>> board = fit_chessboard(example("li-hammond"), 16, regions=[both_high])
+    >>> float(board.projection(1, 2)[12:, 12:].sum().round(9))
+    0.17
     """
 
     i: int
@@ -28,7 +49,8 @@ class Region:
     probability: float
 
     def __post_init__(self) -> None:
-        if len({whole_number(k, "A region's variable") for k in (self.i, self.j)}) < 2:
+        i, j = (whole_number(k, "A region's variable") for k in (self.i, self.j))
+        if i == j:
             raise NortaError(f"A region needs two different variables, not {self.i} twice.")
         try:
             ranges = self.range_i, self.range_j
@@ -43,16 +65,16 @@ class Region:
 
 
 def region_term(region: Region, axes: Sequence[Axis]) -> Term:
+    """The region as a constraint on a board with independence inside its cells."""
     (i, first), (j, second) = sorted([(region.i, region.range_i), (region.j, region.range_j)])
     if j >= len(axes):
         raise NortaError(f"A region names variable {j}, but the last is {len(axes) - 1}.")
     i, j = int(i), int(j)
-    return Term(
-        i, j, np.outer(_inside(axes[i], *first), _inside(axes[j], *second)), region.probability
-    )
+    share_inside = np.outer(_inside(axes[i], *first), _inside(axes[j], *second))
+    return Term(i, j, share_inside, region.probability)
 
 
 def _inside(axis: Axis, low: float, high: float) -> Array:
-    """The share of each cell that lies in the range."""
+    """The share of each slice that lies in the range."""
     ends = np.clip(np.concatenate([[0], ndtr(axis.cuts), [1]]), low, high)
     return np.minimum(np.diff(ends) / axis.mass, 1)

@@ -82,6 +82,25 @@ def test_a_given_level_is_as_close_as_the_whole_program_gets(name, level):
     assert len(board.cells) <= 3 * level + 3
 
 
+def test_checking_the_thesis_bounds_afterwards_is_not_the_same_as_imposing_them(make):
+    """Ghosh 2004, end of 2.2: solve (2.5), then check (2.10). Here that rejects the target.
+
+    Some board meets the bounds, but every such board has a larger total error than the best one,
+    so every optimum of (2.5) breaks them.
+    """
+    level, spec = 18, make([UNIFORM] * 3, [1, 0.6, -0.6])
+    slices, products = whole_program(spec, level)
+    rows = np.block([[slices, np.zeros((3 * level, 6))], [products / 12, -np.eye(3), np.eye(3)]])
+    sides = np.append(np.full(3 * level, 1 / level), upper(spec.correlation) / 12)
+    total_error = np.append(np.zeros(level**3), np.ones(6))
+    over, under = 1 / (2 * level) - 1 / (4 * level**2), 1 / (2 * level) + 1 / (4 * level**2)
+    bounds = [(0, None)] * level**3 + [(0, over)] * 3 + [(0, under)] * 3
+    plain = linprog(total_error, A_eq=rows, b_eq=sides)
+    augmented = linprog(total_error, A_eq=rows, b_eq=sides, bounds=bounds)
+    assert plain.success and augmented.success
+    assert augmented.fun > plain.fun + 1e-3
+
+
 @pytest.mark.parametrize("level", [1, 2, 7, 50])
 def test_two_uniforms_fall_short_of_one_by_the_square_of_the_level(make, level):
     spec = make([UNIFORM] * 2, 1)

@@ -1,0 +1,48 @@
+"""What every exact model has, whichever way it was built."""
+
+from enum import StrEnum
+
+from norta_core.model import Model
+
+
+class Construction(StrEnum):
+    """A way to make rows where NORTA cannot. An exact model may combine several.
+
+    Examples
+    --------
+    >>> from norta_core import diagnose, example
+    >>> diagnose(example("singular")).witness.constructions
+    (<Construction.SPHERES: 'spheres'>,)
+    """
+
+    SPHERES = "spheres"
+    CHESSBOARD = "chessboard"
+    REARRANGED_BOARD = "rearranged board"
+    DIAGONALS = "diagonals"
+
+
+class ExactModel(Model):
+    """A model that is built to have the target correlations where NORTA's miss them.
+
+    Get one from `fit_exact`, `fit_chessboard` or `Diagnosis.witness`. It is sampled like any
+    other `Model`.
+
+    Attributes
+    ----------
+    constructions : tuple of Construction
+        What it is made of, besides any share of NORTA.
+
+    Examples
+    --------
+    >>> from norta_core import example, fit_exact
+    >>> isinstance(fit_exact(example("singular")), ExactModel)
+    True
+    """
+
+    constructions: tuple[Construction, ...]
+
+
+def constructions_in(*models: Model) -> tuple[Construction, ...]:
+    """The constructions that these models use, each once."""
+    exact = [model for model in models if isinstance(model, ExactModel)]
+    return tuple(dict.fromkeys(kind for model in exact for kind in model.constructions))

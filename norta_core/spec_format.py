@@ -5,6 +5,7 @@ Format 2 only adds keys and families to format 1, so one reader serves both.
 
 import json
 import os
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -20,6 +21,8 @@ from norta_core.matching.matcher import naming
 
 FORMAT = 2
 MAX_NESTING = 6  # Marginals inside marginals, as in a risk event with a truncated impact.
+_CELL_CHARACTERS = 30_000  # A spreadsheet's cell holds 32,767.
+_UP_TO_A_COMMA = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"|[^",]++)*+,?')  # One outside any string.
 
 # What a reader of format 1 understands. These never change.
 _FORMAT_1_VARIABLE_KEYS = {"name", "family", "params"}
@@ -190,6 +193,20 @@ def to_json(document: Mapping[str, Any]) -> str:
 
     entries = [f'  "{key}": {text(value)}' for key, value in document.items()]
     return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def to_cells(document: Mapping[str, Any]) -> list[str]:
+    """`to_json`, a line to a spreadsheet's cell. Joined by line breaks, they are JSON again."""
+    cells = []
+    for line in to_json(document).removesuffix("\n").split("\n"):
+        start = 0
+        if len(line) > _CELL_CHARACTERS:
+            for piece in _UP_TO_A_COMMA.finditer(line):
+                if piece.end() - start > _CELL_CHARACTERS and piece.start() > start:
+                    cells.append(line[start : piece.start()])
+                    start = piece.start()
+        cells.append(line[start:])
+    return cells
 
 
 def write(document: Mapping[str, Any], path: str | os.PathLike[str]) -> None:

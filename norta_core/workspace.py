@@ -17,6 +17,7 @@ from norta_core.limits import LIBRARY, Limits
 from norta_core.marginals.catalogue import POSITIVE, Rule
 from norta_core.marginals.construction import checked
 from norta_core.model import Model
+from norta_core.outcomes.tokens import renamed
 from norta_core.repair import METHODS
 from norta_core.sampling.designs import DESIGNS
 from norta_core.spec import Spec, check_name
@@ -174,7 +175,9 @@ class Workspace:
         return dataclasses.replace(self, **changes)
 
     def with_spec(self, spec: Spec, moved: Mapping[int, int] | None = None) -> "Workspace":
-        """The same choices for another spec. Rules follow their variables.
+        """The same choices for another spec.
+
+        Rules follow their variables, and formulas take up the new names of variables and groups.
 
         Parameters
         ----------
@@ -197,7 +200,13 @@ class Workspace:
             for rule in self.rules
             if rule.i in moved and rule.j in moved
         )
-        return self.replace(spec=spec, rules=rules)
+        changes = _new_names(self.spec, spec, moved)
+        unchanged = {*self.spec.names, *self.spec.group_members} - changes.keys()
+        outcomes = [
+            SavedOutcome(outcome.name, renamed(outcome.formula, changes, unchanged))
+            for outcome in self.outcomes
+        ]
+        return self.replace(spec=spec, rules=rules, outcomes=outcomes)
 
     def repair_options(self) -> dict[str, Any]:
         """The rules and limits in force, as keywords of `fit`."""
@@ -292,6 +301,20 @@ class Workspace:
 _DEFAULT_CHOICES = {
     field.name: field.default for field in dataclasses.fields(Workspace) if field.name != "spec"
 }
+
+
+def _new_names(old: Spec, new: Spec, moved: Mapping[int, int]) -> dict[str, str]:
+    """The new name of each variable and group that was renamed, by its old one."""
+    changes = {old.names[i]: new.names[k] for i, k in moved.items() if old.names[i] != new.names[k]}
+    groups_before, groups_now = old.group_members, new.group_members
+    for group, members in groups_before.items():
+        # A group is renamed if it is gone, and all its variables are in one that is new.
+        successors = {new.groups[moved[i]] for i in members if i in moved}
+        if group not in groups_now and group not in old.names and len(successors) == 1:
+            (successor,) = successors
+            if successor is not None and successor not in groups_before:
+                changes[group] = successor
+    return changes
 
 
 def _assign(frozen: object, **values: object) -> None:

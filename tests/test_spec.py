@@ -13,6 +13,7 @@ from norta_core.estimation import marginal_from_percentiles
 from norta_core.examples import EXAMPLES, example
 from norta_core.files import load_spec
 from norta_core.spec import Spec
+from norta_core.spec_format import to_cells
 from norta_core.workspace import PairRule, SavedOutcome, Workspace
 
 TWO = [stats.norm(), stats.expon()]
@@ -124,6 +125,27 @@ def test_groups_stay_with_their_variables():
     assert longer.groups == (None, None, None, "Civil")
     assert spec != spec.replace(groups=None)
     assert pickle.loads(pickle.dumps(spec)) == spec
+
+
+def test_formulas_follow_renamed_variables_and_groups():
+    spec = grouped()
+    workspace = Workspace(spec, outcomes={"Cost": "SUM([Civil]) + 2 * [b] - [c]"})
+    in_place = {0: 0, 1: 1, 2: 2}
+
+    def formula_after(**changes):
+        return workspace.with_spec(spec.replace(**changes), in_place).outcomes[0].formula
+
+    assert formula_after(names=["a", "c", "Site b"]) == "SUM([Civil]) + 2 * [c] - [Site b]"
+    assert formula_after(groups=["Works", None, "Works"]) == "SUM([Works]) + 2 * [b] - [c]"
+    assert formula_after(groups=["Works", None, "Civil"]) == workspace.outcomes[0].formula
+
+
+def test_long_lines_are_cut_into_cells_outside_their_strings():
+    outcomes = {f"Outcome {k}": 'MAX([a], "1, 2"), ' * 500 for k in range(9)}
+    document = Workspace(grouped(), outcomes=outcomes).to_dict()
+    cells = to_cells(document)
+    assert max(map(len, cells)) < 32_767
+    assert json.loads("\n".join(cells)) == document
 
 
 def test_a_file_has_the_oldest_format_that_holds_it():

@@ -2,7 +2,7 @@ import numpy as np
 
 from norta_core import Spec, Workspace, example, marginal
 from norta_core.files import decode_link, encode_link
-from norta_core.files.specs import LONGEST_LINK
+from norta_core.files.links import LONGEST_LINK
 from tests.files.test_format_1 import EXPECTED, LINK
 
 TOKEN = LINK.partition("?")[2]

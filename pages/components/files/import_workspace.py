@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from norta_core.files import decode_link, matrix_csv
-from norta_core.files.specs import LONGEST_LINK, read_workspace
+from norta_core.files.links import LONGEST_LINK
+from norta_core.files.specs import read_workspace
 from norta_core.files.tables.csv_out import csv_bytes
 from norta_core.limits import DASHBOARD
 from norta_core.marginals.textbook import describe

@@ -15,7 +15,7 @@ import streamlit as st
 
 from norta_core.errors import NortaError
 from norta_core.files import decode_link, load_workspace
-from norta_core.files.specs import LINK_PARAMETER
+from norta_core.files.links import LINK_PARAMETER
 from norta_core.limits import DASHBOARD, LIBRARY
 from norta_core.workspace import Workspace
 from pages.components.session import state

@@ -6,7 +6,7 @@ import streamlit as st
 
 from norta_core.errors import LimitError
 from norta_core.files import encode_link
-from norta_core.files.specs import LINK_PARAMETER
+from norta_core.files.links import LINK_PARAMETER
 from pages.components.session import state
 
 

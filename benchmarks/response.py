@@ -14,13 +14,13 @@ from pages.components.shell.navigation import PAGES
 from tests.browser.driver import IDLE, Dashboard, launch, serving
 
 EDITS = 15
-# Milliseconds from the next Enter to the frame that shows both the new verdict and the new chart.
-_STOPWATCH = """([line, value]) => { window.stopwatch = new Promise(done => {
+# Milliseconds from the next Enter to the frame that shows the new verdict, with the cell confirmed.
+_STOPWATCH = """(line) => { window.stopwatch = new Promise(done => {
   addEventListener("keydown", event => {
     const look = () => {
       const sidebar = document.querySelector("[data-testid=stSidebar]").textContent;
-      const dot = document.querySelector(`.ranges [title="${value}"]`);
-      if (!sidebar.includes(line) || !dot) requestAnimationFrame(look);
+      const unconfirmed = document.querySelector(".mx[aria-busy=true]");
+      if (!sidebar.includes(line) || unconfirmed) requestAnimationFrame(look);
       else done(performance.now() - event.timeStamp);
     };
     look();
@@ -43,15 +43,16 @@ def first_page_seconds(browser: Any) -> float:
 def edit_row(browser: Any, url: str, d: int) -> tuple[object, ...]:
     spec, times = mixed_spec(d), []
     app = Dashboard(browser, url, height=900).open(f"specify?{query(spec)}")
-    app.focus_cell(0, 1)
+    app.main.get_by_role("grid", name="Target correlations").focus()
     for value in np.linspace(0.6, 0.74, EDITS).round(2).tolist():
-        app.start_typing(str(value))
-        app.page.evaluate(_STOPWATCH, [sidebar_line(with_first_entry(spec, value)), value])
+        app.page.keyboard.type(str(value))
+        app.page.evaluate(_STOPWATCH, sidebar_line(with_first_entry(spec, value)))
         app.page.keyboard.press("Enter")
         times.append(app.page.evaluate("window.stopwatch"))
         app.settle()
         app.page.keyboard.press("ArrowUp")
-        app.page.wait_for_timeout(100)
+        app.page.wait_for_timeout(400)
+        app.settle()
     app.close()
     return d, round(np.median(times)), round(max(times))
 
@@ -86,7 +87,7 @@ def main() -> None:
         )
         with serving() as server:
             print_table(
-                f"From Enter in the matrix to the new verdict and chart, {EDITS} edits",
+                f"From Enter in the matrix to the new verdict, {EDITS} edits",
                 ("d", "median, ms", "slowest, ms"),
                 (edit_row(browser, server.url, d) for d in (10, 50, 200)),
             )

@@ -77,12 +77,14 @@ class Session:
 
     def type_first_entry(self, value: float) -> float:
         """On Specify, type into the matrix's entry for the first two variables."""
-        editor = next(e.dataframe.id for e in self.elements if "-matrix-" in e.dataframe.id)
-        edits = {"edited_rows": {"0": {"1": str(value)}}, "added_rows": [], "deleted_rows": []}
-        seconds = self.run(WidgetState(id=editor, string_value=json.dumps(edits)))
-        # A browser drops its edit once the data agree with it, which costs a second run.
-        self.run(WidgetState(id=editor, string_value=json.dumps(edits | {"edited_rows": {}})))
-        return seconds
+        components = (element.bidi_component for element in self.elements)
+        editor = next(found for found in components if found.id.endswith("-matrix"))
+        shown = json.loads(editor.json)
+        request = {"kind": "fill", "rows": [0], "columns": [1], "text": str(value)}
+        request |= {"number": shown["confirmed"] + 1, "layout": shown["variables"]["layout"]}
+        message = {"session": shown["session"], "client": 1, "selected": [2, 0]}
+        state = json.dumps({"message": message | {"requests": [request]}})
+        return self.run(WidgetState(id=editor.id, json_value=state))
 
     def request_download(self, label: str) -> str:
         """Press a download button, and return the path at which the server offers its file."""

@@ -70,10 +70,10 @@ def _listening(port):
 class Dashboard:
     """One user's browser tab. `page` is the Playwright page."""
 
-    def __init__(self, browser, url, width=1280, height=720, theme="light"):
+    def __init__(self, browser, url, width=1280, height=720, theme="light", touch=False):
         self.url = url
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme
+            viewport={"width": width, "height": height}, color_scheme=theme, has_touch=touch
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
@@ -115,7 +115,7 @@ class Dashboard:
             self.page.wait_for_timeout(100)
             idle = self.page.evaluate(
                 "s => !!document.querySelector(s) && !document.querySelector("
-                "'[data-testid=stSkeleton], [data-stale=true]')",
+                "'[data-testid=stSkeleton], [data-stale=true], .mx[aria-busy=true]')",
                 IDLE,
             )
             quiet = quiet + 1 if idle else 0
@@ -142,38 +142,23 @@ class Dashboard:
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
+    def grid_cell(self, row, column):
+        return self.main.locator(f"#mx-{row}-{column}")
+
     def cell(self, row, column):
-        """What the matrix editor shows in a cell."""
-        return self._editor().get_by_test_id(f"glide-cell-{column + 1}-{row}").text_content()
-
-    def focus_cell(self, row, column):
-        """Click the matrix editor's first cell, and walk from there with the arrow keys."""
-        canvas = self._editor().get_by_test_id("data-grid-canvas")
-        canvas.scroll_into_view_if_needed()
-        box = canvas.bounding_box()
-        self.page.mouse.move(box["x"] + 40, box["y"] + 50)
-        for step in (self.page.mouse.down, self.page.mouse.up):
-            self.page.wait_for_timeout(150)
-            step()
-        for key in ["ArrowDown"] * row + ["ArrowRight"] * (column + 1):
-            self.page.wait_for_timeout(60)
-            self.page.keyboard.press(key)
-        self.page.wait_for_timeout(100)
-
-    def start_typing(self, text):
-        """Open the focused cell and fill it, without the final Enter."""
-        self.page.keyboard.press("Enter")
-        self.page.locator(".gdg-input").fill(text)
+        """What the matrix editor shows in a cell, with an ASCII minus."""
+        return self.grid_cell(row, column).text_content().replace("−", "-")
 
     def type_cell(self, row, column, text):
-        self.focus_cell(row, column)
-        self.start_typing(text)
-        self.page.keyboard.press("Enter")
-        self.page.wait_for_timeout(300)
-        self.settle()
+        self.grid_cell(row, column).click()
+        self.type_here(text)
 
-    def _editor(self):
-        return self.main.locator("[class*=st-key-matrix-]")
+    def type_here(self, text):
+        """Type into the selected cells, and wait until the server has answered."""
+        self.page.keyboard.press("F2")
+        self.page.keyboard.insert_text(text)
+        self.page.keyboard.press("Enter")
+        self.settle()
 
     def download(self, name):
         """The bytes of the file behind a download button."""

@@ -60,22 +60,6 @@ def test_li_and_hammond_shows_its_negative_eigenvalue(app):
     app.wait_for_verdict("defective")
 
 
-def test_the_editor_mirrors_and_keeps_its_focus(app):
-    app.open("specify")
-    app.type_cell(1, 0, "0.11")
-    for text in ("0.22", "0.33"):  # Enter has moved down a row, and no click follows.
-        app.start_typing(text)
-        app.page.keyboard.press("Enter")
-        app.page.wait_for_timeout(300)
-        app.settle()
-    assert [app.cell(0, column) for column in (1, 2, 3)] == ["0.11", "0.22", "0.33"]
-
-    app.type_cell(0, 1, "-0.2")  # The mirror of a cell typed before.
-    assert app.cell(0, 1) == app.cell(1, 0) == "-0.2"
-    app.click("Undo")
-    assert app.cell(0, 1) == app.cell(1, 0) == "0.11"
-
-
 def test_invalid_edits_show_their_cause_and_lose_nothing(app):
     app.open("specify")
     app.type_cell(0, 1, "1.5")

@@ -26,12 +26,15 @@ _STYLE = """<style>
 </style>"""
 
 
+def current_conflict() -> Conflict | None:
+    spec = state.spec()
+    return state.remember("conflict", spec, lambda: find_conflict(spec))
+
+
 def show_mending() -> None:
     """The current spec's conflict and its mends, each one click. Nothing, if NORTA works."""
     spec = state.spec()
-    conflict, mends = state.remember(
-        "mending", spec, lambda: (find_conflict(spec), find_mends(spec))
-    )
+    conflict = current_conflict()
     # The container is always there, so that what follows keeps its place on the page.
     with st.container(border=conflict is not None, key="mending"):
         if conflict is None:
@@ -40,7 +43,7 @@ def show_mending() -> None:
         with left:
             _show_conflict(spec, conflict)
         with right:
-            _show_mends(spec, mends)
+            _show_mends(spec, state.remember("mends", spec, lambda: find_mends(spec)))
 
 
 def _show_conflict(spec: Spec, conflict: Conflict) -> None:

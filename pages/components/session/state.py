@@ -73,6 +73,11 @@ def choose(**changes: object) -> None:
     set_workspace(workspace().replace(**changes))
 
 
+def merge_last_two_steps() -> None:
+    """Let one Undo take back the last two changes, as for the values that a drag passes."""
+    _history().past.pop()
+
+
 def can_undo() -> bool:
     return bool(_history().past)
 

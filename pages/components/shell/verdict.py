@@ -1,6 +1,7 @@
 """The verdict on the current spec: its quick part at once, the search in the background."""
 
 import html
+from dataclasses import replace
 
 import streamlit as st
 
@@ -37,18 +38,25 @@ def current() -> Diagnosis:
     return (job and job.latest) or _quick()
 
 
+def look(diagnosis: Diagnosis, *, busy: bool = False) -> style.VerdictStyle:
+    """How to show a verdict. While the search is `busy`, "Undecided" would be premature."""
+    settled = style.VERDICTS[diagnosis.verdict]
+    if busy and diagnosis.verdict == Verdict.UNDECIDED:
+        meaning = "Searching for another way, or a proof that none exists…"
+        return replace(settled, title="NORTA fails", meaning=meaning)
+    return settled
+
+
 def card(diagnosis: Diagnosis, *, busy: bool = False, reason: bool = True) -> None:
     """A verdict with its colour, its mark and its name, and the reason in one sentence."""
-    look = style.VERDICTS[diagnosis.verdict]
-    title, meaning = look.title, look.meaning
-    if busy and diagnosis.verdict == Verdict.UNDECIDED:
-        title, meaning = "NORTA fails", "Searching for another way, or a proof that none exists…"
+    shown = look(diagnosis, busy=busy)
+    meaning = shown.meaning
     detail = f"<p>{html.escape(diagnosis.reason)}</p>" if reason else ""
     if reason and diagnosis.verdict == Verdict.EXACT:
         meaning, detail = html.escape(diagnosis.reason), ""
     st.html(
         f'<div class="verdict" role="status" data-verdict="{diagnosis.verdict}" '
-        f'style="border-color:{look.colour};background:{style.faded(look.colour, 0.12)}">'
-        f'<b><span style="color:{look.colour}">{look.mark}</span> {title}</b> '
+        f'style="border-color:{shown.colour};background:{style.faded(shown.colour, 0.12)}">'
+        f'<b><span style="color:{shown.colour}">{shown.mark}</span> {shown.title}</b> '
         f"<span>{meaning}</span>{detail}</div>"
     )

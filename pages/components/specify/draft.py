@@ -135,26 +135,15 @@ class Draft:
         self.matrix[i, i] = 1
 
     def set_cell(self, i: int, j: int, text: str) -> None:
-        """Type into (i, j), and so into (j, i)."""
-        cell = self._cell(i, j)
+        """Type into (i, j), which is off the diagonal, and so into (j, i)."""
         try:
-            value = parse_correlation(text)
-            if i == j and value != 1:
-                raise NortaError("the diagonal is always 1.")
+            self.set_value(i, j, parse_correlation(text))
         except NortaError as error:
-            self.bad_cells[cell] = text, str(error)
-        else:
-            self.bad_cells.pop(cell, None)
-            self.matrix[i, j] = self.matrix[j, i] = value
+            self.bad_cells[self._cell(i, j)] = text, str(error)
 
-    def shows(self, i: int, j: int, text: str) -> bool:
-        """Whether `text` is a fair picture of the cell (i, j)."""
-        if self._cell(i, j) in self.bad_cells:
-            return self.bad_cells[self._cell(i, j)][0] == text
-        try:
-            return bool(parse_correlation(text) == self.matrix[i, j])
-        except NortaError:
-            return False
+    def set_value(self, i: int, j: int, value: float) -> None:
+        self.bad_cells.pop(self._cell(i, j), None)
+        self.matrix[i, j] = self.matrix[j, i] = value
 
     def fill(self, matrix: Array) -> None:
         self.matrix, self.bad_cells = matrix, {}
@@ -162,12 +151,13 @@ class Draft:
             if variable.marginal.family == "constant":
                 self.uncorrelate(i)
 
-    def cell_texts(self) -> list[list[str]]:
-        texts = [[f"{value + 0:.10g}" for value in row] for row in self.matrix.tolist()]
+    def unreadable_cells(self) -> dict[tuple[int, int], str]:
+        """What was typed into each cell (i, j), with i < j, that is not a correlation."""
         at = self.positions()
-        for (a, b), (text, _) in self.bad_cells.items():
-            texts[at[a]][at[b]] = texts[at[b]][at[a]] = text
-        return texts
+        return {
+            (min(at[a], at[b]), max(at[a], at[b])): text
+            for (a, b), (text, _) in self.bad_cells.items()
+        }
 
     def to_spec(self) -> Spec | None:
         """The spec, or None with the reasons in `problems`."""

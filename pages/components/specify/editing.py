@@ -1,12 +1,15 @@
 """The session's draft, and how an edit to it reaches the workspace."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import streamlit as st
 
 from norta_core.errors import NortaError
 from pages.components.session import state
 from pages.components.specify.draft import Draft
+
+T = TypeVar("T")
 
 
 def draft() -> Draft:
@@ -36,20 +39,25 @@ def undo() -> None:
     last.earlier, st.session_state["draft"] = older, last
 
 
-def edit(change: Callable[[Draft], object]) -> None:
+def apply(change: Callable[[Draft], T]) -> T:
     """Apply `change`. If the draft is then a valid spec, that becomes the current one."""
     current = draft()
     before = current.snapshot()
-    try:
-        change(current)
-    except NortaError as error:
-        st.session_state["refused edit"] = str(error)
-        return
+    result = change(current)
     if spec := current.to_spec():
         state.set_workspace(state.workspace().with_spec(spec, current.moved()))
         current.accept(state.spec())
     else:
         current.earlier = [*current.earlier, before][-state.UNDO_DEPTH :]
+    return result
+
+
+def edit(change: Callable[[Draft], object]) -> None:
+    """`apply` for a widget's callback, where a refusal must wait to be shown on the page."""
+    try:
+        apply(change)
+    except NortaError as error:
+        st.session_state["refused edit"] = str(error)
 
 
 def on_widget(key: str, change: Callable[[Draft, str], object]) -> Callable[[], None]:

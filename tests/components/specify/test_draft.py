@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from norta_core import NortaError, PairRule, Workspace, example
 from pages.components.specify.draft import Draft
-from pages.components.specify.matrix_editor import apply_typed
 from pages.components.ui.typed import parse_correlation, parse_list, parse_whole
 
 
@@ -26,7 +25,7 @@ def test_a_correlation_is_read_as_it_was_meant(text, value):
 def test_anything_else_is_kept_and_explained(draft, text):
     draft.set_cell(2, 0, text)
     assert draft.to_spec() is None and "Labour and Equipment" in draft.problems[0]
-    assert draft.cell_texts()[0][2] == text and draft.matrix[0, 2] == 0.3
+    assert draft.unreadable_cells()[0, 2] == text and draft.matrix[0, 2] == 0.3
 
 
 def test_whole_numbers():
@@ -53,13 +52,6 @@ def test_one_entry_rematches_one_pair(draft):
     assert spec.correlation[1, 3] == 0.1 and spec.matching.pairs_solved == 1
 
 
-def test_a_pasted_block(draft):
-    apply_typed(draft, {(0, 1): "", (1, 0): "0.1", (0, 2): "0.2", (2, 0): "0,2"}, {})
-    assert draft.to_spec().correlation[0].tolist() == [1, 0.1, 0.2, 0.6]
-    apply_typed(draft, {(0, 1): "0.7", (1, 0): "0.8"}, {})
-    assert draft.to_spec() is None and "0.7" in draft.problems[0] and "0.8" in draft.problems[0]
-
-
 def test_switching_family_and_back_loses_nothing(draft):
     draft.variables[0].set_family("cauchy")
     assert draft.to_spec() is None and "spearman" in draft.problems[0]
@@ -81,7 +73,7 @@ def test_groups_are_gathered_with_their_correlations_and_mistyped_cells(draft):
     draft.set_cell(1, 3, "high")
     draft.gather_groups()
     assert draft.names == ["Labour", "Delays", "Materials", "Equipment"]
-    assert draft.cell_texts()[1][2] == "high"
+    assert draft.unreadable_cells()[1, 2] == "high"
     draft.set_cell(1, 2, "0.1")
     draft.rename_group("People", "Crew")
     spec = draft.to_spec()

@@ -1,0 +1,1 @@
+"""The correlation matrix editor. Its grid is drawn by the code in browser/."""

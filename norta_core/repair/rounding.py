@@ -19,6 +19,8 @@ from norta_core.repair.problem import checked_locks
 MAX_DECIMALS = 12
 # Any Cholesky factorisation in double precision succeeds with this smallest eigenvalue.
 DEFINITE_EIGENVALUE = 1e-8
+# Solvers stop this close to a singular optimum, and rounding to five decimals can undo as much.
+NEARLY_SINGULAR = 1e-5
 # A change of an entry that should stay counts this many times over. Unlike a lock, that can never
 # conflict, and what little the entry moves is lost in the rounding.
 _SPARED_WEIGHT = 30.0
@@ -70,9 +72,7 @@ def round_matrix(
     >>> round_matrix(singular, 2)[0].tolist()
     [1.0, -0.49, -0.49]
     """
-    decimals = whole_number(decimals, "The number of decimals", least=1)
-    if decimals > MAX_DECIMALS:
-        raise NortaError(f"The number of decimals can be at most {MAX_DECIMALS}, not {decimals}.")
+    decimals = checked_decimals(decimals)
     values = checked_matrix(matrix)
     locked = checked_locks(fixed, len(values))
     wanted = max(at_least_zero(min_eigenvalue, "min_eigenvalue"), DEFINITE_EIGENVALUE)
@@ -102,6 +102,13 @@ def round_matrix(
         f"No positive definite matrix with {plural(decimals, 'decimal')} was found that keeps the "
         "locked entries. Ask for more decimals, or remove a lock."
     )
+
+
+def checked_decimals(decimals: object) -> int:
+    count = whole_number(decimals, "The number of decimals", least=1)
+    if count > MAX_DECIMALS:
+        raise NortaError(f"The number of decimals can be at most {MAX_DECIMALS}, not {count}.")
+    return count
 
 
 def to_decimals(values: Array, decimals: int) -> Array:

@@ -12,6 +12,7 @@ from norta_core._support.arguments import whole_number
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices, is_positive_definite, smallest_eigenvalue
 from norta_core._support.tolerances import SHOWN_EIGENVALUE_TOLERANCE, TARGET_TOLERANCE
+from norta_core.exact.certificates.proof_search import quick_proof
 from norta_core.fitting import checked_spec, norta_works
 from norta_core.spec import Spec
 from norta_core.targets.room import Interval, norta_interval
@@ -33,8 +34,8 @@ class Conflict:
         at all have these correlations together. "norta": they form a valid matrix, but the normal
         correlations that they need do not.
     variables : tuple of int
-        Their positions, in order. Unless the cause is "range", the conflict needs every one of
-        them. The target may hold other conflicts too.
+        Their positions, in order. NORTA fails on these variables alone. The target may hold other
+        conflicts too.
     pairs : tuple of (int, int)
         The entries (i, j) with i < j, the one that adds most to the conflict first.
 
@@ -106,7 +107,7 @@ def find_conflict(spec: Spec) -> Conflict | None:
     -------
     Conflict or None
         None if NORTA works. Pairs beyond their range come first, then a conflict that no method
-        can meet, then one of NORTA's own. Three variables are named whenever three are enough.
+        can meet, then one of NORTA's own.
 
     Examples
     --------
@@ -120,11 +121,13 @@ def find_conflict(spec: Spec) -> Conflict | None:
     beyond = spec.matching.beyond_bounds
     if len(beyond):
         return Conflict("range", tuple(np.unique(beyond).tolist()), _as_pairs(beyond))
-    if spec.spectrum[0][0] < -SHOWN_EIGENVALUE_TOLERANCE:
-        cause, matrix = "matrix", spec.correlation
-    else:
+    proof = quick_proof(spec)  # The verdict names this proof's variables, so the two agree.
+    if proof is None:
         cause, matrix = "norta", spec.matching.lambda_z
-    variables = _conflicting_variables(matrix)
+        variables = _conflicting_variables(matrix)
+    else:
+        cause, matrix = "matrix", spec.correlation
+        variables = np.sort(proof.variables)
     block = matrix[np.ix_(variables, variables)]
     # The sum with the weights v would have the variance 1 + Σ vᵢ vⱼ Aᵢⱼ, over i ≠ j, below 0.
     weights = np.linalg.eigh(block)[1][:, 0]

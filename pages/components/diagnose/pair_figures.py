@@ -115,7 +115,9 @@ def stage_figure(
 
 def blame_figure(names: Sequence[str], matching: Matching) -> go.Figure:
     """The variables with the largest shares in the negative eigenvalues."""
-    top, labels = matching.most_to_blame[:MAX_BLAMED], short_names(names, ROW_LABEL_LENGTH)
+    top = matching.most_to_blame[:MAX_BLAMED]
+    top = top[matching.blame[top] >= matching.blame.max() / 100]
+    labels = short_names(names, ROW_LABEL_LENGTH)
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -123,6 +125,8 @@ def blame_figure(names: Sequence[str], matching: Matching) -> go.Figure:
         "y": np.arange(len(top)),
         "marker": {"color": style.ORANGE},
         "texttemplate": "%{x:.0%}",
+        "textposition": "outside",
+        "cliponaxis": False,
         "hovertext": [chart_text(names[i]) for i in top],
         "hoverinfo": "text",
     }
@@ -130,6 +134,10 @@ def blame_figure(names: Sequence[str], matching: Matching) -> go.Figure:
         [bars],
         title="The variables most involved",
         height=90 + 22 * len(top),
-        xaxis=axis("share of the negative eigenvalues", tickformat=".0%"),
+        xaxis=axis(
+            "share of the negative eigenvalues",
+            tickformat=".0%",
+            range=[0, 1.15 * matching.blame.max()],
+        ),
         yaxis=row_axis([labels[i] for i in top]),
     )

@@ -13,7 +13,7 @@ from norta_core.comparison import Comparison, RepairOutcome
 from norta_core.files import matrix_csv
 from norta_core.files.tables.csv_out import csv_bytes
 from norta_core.repair import METHODS, REPAIRS, round_matrix
-from norta_core.repair.rounding import DEFINITE_EIGENVALUE
+from norta_core.repair.rounding import NEARLY_SINGULAR
 from norta_core.spec import Spec
 from norta_core.targets.adopting import adopt_achieved
 from norta_core.workspace import Workspace
@@ -34,14 +34,17 @@ class Adoption(NamedTuple):
 
 
 def show_advice(workspace: Workspace, comparison: Comparison) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    text, button = st.columns([5, 1], vertical_alignment="center")
+    with text:
         show_note(comparison.advice)
-        if workspace.method != comparison.recommended:
-            st.button(
-                "Follow this advice",
-                type="primary",
-                on_click=partial(state.choose, method=comparison.recommended),
-            )
+    followed = workspace.method == comparison.recommended
+    button.button(
+        "This is your choice" if followed else "Follow this advice",
+        key="follow-advice",
+        type="primary",
+        disabled=followed,
+        on_click=partial(state.choose, method=comparison.recommended),
+    )
 
 
 def show_choice(workspace: Workspace, comparison: Comparison) -> None:
@@ -135,7 +138,7 @@ def show_matrix_downloads(workspace: Workspace, outcome: RepairOutcome) -> None:
     places = ROUNDINGS[rounding or ALL_DIGITS]
     if places is None:
         matrices = outcome.achieved, outcome.sigma_z
-        if outcome.eigenvalues[0] < DEFINITE_EIGENVALUE:
+        if outcome.eigenvalues[0] < NEARLY_SINGULAR:
             st.markdown(
                 "The repaired normal correlations are *singular*: their smallest eigenvalue is 0. "
                 "A program that needs a Cholesky factor will usually refuse them, and rounding "

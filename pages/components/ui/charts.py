@@ -79,17 +79,19 @@ def heat_map(
     height: int = 320,
     colour_bar: bool = True,
 ) -> go.Figure:
-    """A square picture of a matrix, coloured from −limit to limit, with its numbers if they fit.
+    """A square picture of a matrix, coloured within ±limit, with its numbers or a colour bar.
 
     Long names stand beside numbered rows, and the columns carry only those numbers. The figure
     grows past `height` for many variables. NaN leaves a cell empty.
     """
     d = len(names)
     cells = matrix_cells(matrix, names, limit, style.DIVERGING, f".{places + 1}f")
-    cells |= {"showscale": colour_bar, "colorbar": {"thickness": 8, "outlinewidth": 0, "xpad": 4}}
     traces = [cells]
     if d <= MAX_VARIABLES_WITH_NUMBERS:
         traces.append(cell_numbers(matrix, names, limit, style.DIVERGING, places))
+    elif colour_bar:
+        bar = {"thickness": 8, "outlinewidth": 0, "xpad": 4, "len": 0.7, "y": 1, "yanchor": "top"}
+        cells |= {"showscale": True, "colorbar": bar | {"tickfont": {"size": 10}}}
     if sum(len(name) + 2 for name in names) <= CHARACTERS_ACROSS:
         row_labels = column_labels = list(names)
     else:
@@ -99,7 +101,7 @@ def heat_map(
     return figure(
         traces,
         title=title,
-        height=max(height, min(30 * d + 60, 420)),
+        height=max(height, min(30 * d + 60, 410)),
         margin={"l": 0, "r": 0, "t": 34 if title else 6, "b": 0},
         showlegend=False,
         **square_axes(

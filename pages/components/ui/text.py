@@ -6,7 +6,7 @@ import re
 import streamlit as st
 
 # Words of letters, digits and harmless punctuation, which Markdown leaves alone.
-_PLAIN_WORD = re.compile(r"(?!.*(www\.|--|__|_\b|\b_))[\w.,;'\"()/%?−±×≤≥≈…’√′-]*:?", re.I)
+_PLAIN_WORD = re.compile(r"(?!.*(www\.|--|__|_\b|\b_))[\w.,;'\"()/%?−±×≤≥≈…‘’“”√′∞-]*:?", re.I)
 _LIST_MARKER = re.compile(r"^(\d*)([-.)])(?= |$)")
 
 

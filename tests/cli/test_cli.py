@@ -40,7 +40,7 @@ def test_sample_writes_files(norta, suffix, read):
 
 
 def test_a_repair_or_a_clip_is_reported(norta):
-    assert "repaired with the method linf" in norta("sample li-hammond.json -n 3 --method linf")[2]
+    assert "(linf)" in norta("sample li-hammond.json -n 3 --method linf")[2]
     assert "clipped" in norta("sample lognormals.json -n 3 --clip")[2]
 
 

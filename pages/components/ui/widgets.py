@@ -6,12 +6,22 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-_CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+_IMAGE_SCALE = 3  # A chart saved at its size on the page would blur on a slide.
 
 
 def chart(figure: go.Figure, key: str, *, toolbar: bool = True, **options: Any) -> Any:
-    """Draw a figure. The key keeps the same plot in place when its data change."""
-    config = _CHART_CONFIG if toolbar else {"displayModeBar": False}
+    """Draw a figure. The key keeps the same plot in place when its data change.
+
+    Without the `toolbar`, only the button that saves it as an image remains.
+    """
+    config: dict[str, Any] = {
+        "displaylogo": False,
+        "toImageButtonOptions": {"filename": f"norta-{key}", "scale": _IMAGE_SCALE},
+    }
+    if toolbar:
+        config["modeBarButtonsToRemove"] = ["select2d", "lasso2d"]
+    else:
+        config["modeBarButtons"] = [["toImage"]]
     return st.plotly_chart(figure, key=key, config=config, **options)
 
 

@@ -23,7 +23,7 @@ export class RoomPanel {
       step: 0.01,
       "aria-label": "The selected correlation",
       onpointerdown: () => this.gesture++,
-      onfocus: () => this.gesture++,
+      onblur: () => this.gesture++,
       oninput: () => this.drag(),
     });
     this.bars = {};

@@ -1,9 +1,10 @@
+import csv
 import io
 
 import numpy as np
 import pytest
 
-from norta_core import PairRule, Workspace, example, read_matrix
+from norta_core import PairRule, Spec, Workspace, example, marginal, read_matrix
 from norta_core.files import encode_link
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -15,11 +16,11 @@ def downloaded(app, button):
 
 
 def row(app, method):
-    return app.main.locator(f".repairs tr:has(th[scope=row]:has-text({method!r}))")
+    return app.main.locator(f".repairs tr[data-method={method}]")
 
 
 def finished(app):
-    app.main.get_by_text("Choose one").wait_for()
+    app.main.get_by_text("All methods side by side").wait_for()
     app.settle()
 
 
@@ -34,23 +35,42 @@ def test_a_locked_entry_is_kept_in_the_downloads_and_sample_uses_the_choice(app)
     app.main.get_by_text("Lock this pair at its target, 0.800").click()
     expect(row(app, "eigen")).to_contain_text("cannot keep locked entries", **PATIENT)
     finished(app)
-    app.main.get_by_test_id("stButtonGroup").get_by_text("output", exact=True).click()
+    app.main.get_by_test_id("stButtonGroup").get_by_text("Smallest error in the samples").click()
     expect(row(app, "output")).to_contain_text("✓", **PATIENT)
     app.settle()
-    achieved, normal = downloaded(app, "Download achieved"), downloaded(app, "Download Σ_Z")
+    achieved, normal = downloaded(app, "Download achieved"), downloaded(app, "Download normal")
     assert tuple(achieved.names) == spec.names
     assert achieved.values[1, 2] == pytest.approx(0.8, abs=1e-9)
     assert normal.values[1, 2] == pytest.approx(2 * np.sin(np.pi * 0.8 / 6), abs=1e-9)
     same = Workspace(spec, "output", (PairRule(1, 2, locked=True),)).fit()
     assert normal.values == pytest.approx(same.sigma_z, abs=1e-9)
 
+    app.main.get_by_text("2 decimals", exact=True).click()
+    app.main.get_by_text("are positive definite").wait_for()
+    app.settle()
+    rounded = downloaded(app, "Download normal").values
+    assert np.array_equal(rounded, rounded.round(2)) and np.linalg.eigvalsh(rounded)[0] > 0
+
     app.go("Sample")
-    app.main.get_by_text("NORTA with the output repair").first.wait_for()
-    app.go("Repair")
+    app.main.get_by_text("Smallest error in the samples").first.wait_for()
+
+
+def test_one_wrong_entry_is_advised_on_recorded_and_adopted(app):
+    target = np.where(np.eye(6), 1, 0.5)
+    target[1, 4] = target[4, 1] = -0.45
+    spec = Spec([marginal("gamma", a=9)] * 6, target)
+    app.open(f"repair#spec={encode_link(Workspace(spec))}")
     finished(app)
+    app.click("Follow this advice")
+    expect(app.main.locator("#changed-pairs tbody tr")).to_have_count(1, **PATIENT)
+    app.settle()
+    record = list(csv.DictReader(app.download("Download a record").decode().splitlines()))
+    assert (record[0]["First variable"], record[0]["Second variable"]) == ("x2", "x5")
+
     app.click("Adopt achieved as the target")
     app.wait_for_verdict("exact")
-    app.main.get_by_text("No repair is needed").wait_for()
+    app.main.get_by_text("which changed 1 entry").wait_for()
+    assert "example" not in app.main.inner_text().lower()
 
 
 def test_bad_and_conflicting_constraints_are_explained_and_can_be_undone(app):
@@ -94,9 +114,14 @@ def test_bad_and_conflicting_constraints_are_explained_and_can_be_undone(app):
 def test_a_spec_that_needs_no_repair_offers_one_that_does(app):
     app.open("repair")
     app.main.get_by_text("No repair is needed").wait_for()
-    app.click("Open: Li and Hammond's three uniforms")
+    assert app.main.locator(".repairs").count() == 0
+    app.main.get_by_text("Show repairs at work on an example").click()
+    example_box = app.main.locator(".st-key-demonstration")
+    expect(example_box).to_contain_text("Not your spec", **PATIENT)
+    expect(example_box.locator(".repairs")).to_have_count(1, **PATIENT)
+    app.click("Replace my spec with this example")
     finished(app)
-    assert row(app, "output").locator("td").first.inner_text() == "0.00490"
+    app.wait_for_verdict("infeasible")
 
 
 def test_names_stay_text_in_a_conflict(app):

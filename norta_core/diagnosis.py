@@ -1,8 +1,8 @@
 """Can NORTA hit the target, and if not, can anything?"""
 
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -13,7 +13,8 @@ from norta_core._support.matrices import Array
 from norta_core._support.wording import number
 from norta_core.exact.certificates.kinds import Certificate, PairCertificate
 from norta_core.exact.decision import Finding, decide, quick_finding, unconfirmed_bound
-from norta_core.exact.progress import NO_MODEL, TimeBudget
+from norta_core.exact.nearness import matched_rows_sentence, matched_rows_trial
+from norta_core.exact.progress import NO_MODEL, Search, TimeBudget
 from norta_core.exact.wording import named
 from norta_core.fitting import beyond_bounds_reason, checked_spec
 from norta_core.model import Model, NortaModel
@@ -77,6 +78,9 @@ class Diagnosis:
         to find; `fit_exact` gives the one to sample from.
     certificate : Certificate or None
         For the verdict "infeasible", the proof.
+    matched_error : float or None
+        For the verdict "undecided" after a search, the largest error of a trial sample of matched
+        rows (``design="matched"``).
 
     Examples
     --------
@@ -92,6 +96,7 @@ class Diagnosis:
     eigenvalues: Array
     witness: Model | None = None
     certificate: Certificate | None = None
+    matched_error: float | None = None
 
     def __repr__(self) -> str:
         return f"<Diagnosis: {self.verdict}. {self.reason}>"
@@ -117,7 +122,8 @@ def diagnose(spec: Spec, seconds: float | None = 10) -> Diagnosis:
     spec : Spec
     seconds : float or None
         A limit on the search for a model or a proof, which starts once the pairs are matched. With
-        0 there is no search, and with None it runs to its end.
+        0 there is no search, and with None it runs to its end. A search that settles nothing is
+        followed by a short trial of matched rows.
 
     Returns
     -------
@@ -151,16 +157,30 @@ def diagnosis_steps(spec: Spec, seconds: float | None = 10) -> Iterator[Diagnosi
     found = quick_finding(checked_spec(spec))
     so_far = _diagnosis(spec, found)
     yield so_far
-    if found or budget.seconds == 0 or unconfirmed_bound(spec):
+    if budget.seconds == 0:
         return
-    search = budget.run(decide(spec))
+    final = so_far
+    if found is None and not unconfirmed_bound(spec):
+        found = yield from _with_pauses(budget.run(decide(spec)), budget, so_far)
+        final = _diagnosis(spec, found, budget)
+    if final.verdict == Verdict.UNDECIDED:
+        trial = matched_rows_trial(spec)
+        reason = f"{final.reason} {matched_rows_sentence(trial)}"
+        final = replace(final, reason=reason, matched_error=trial.error if trial else None)
+    if final is not so_far:
+        yield final
+
+
+def _with_pauses(
+    search: Search[Finding], budget: TimeBudget, so_far: Diagnosis
+) -> Generator[Diagnosis, None, Finding]:
+    """Run the search, yielding the diagnosis so far a few times a second."""
     reported_at = 0.0
     while True:
         try:
             next(search)
         except StopIteration as end:
-            yield _diagnosis(spec, end.value, budget)
-            return
+            return end.value
         if budget.spent - reported_at >= _STEP_SECONDS:
             reported_at = budget.spent
             yield so_far

@@ -23,3 +23,13 @@ class RepairWarning(NortaWarning):
 
 class AccuracyWarning(NortaWarning):
     """A correlation could not be computed to the promised accuracy."""
+
+
+class TailWarning(NortaWarning):
+    """An exact model gives the total upper percentiles that are far from repaired NORTA's.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("ignore", TailWarning)  # doctest: +SKIP
+    """

@@ -11,7 +11,7 @@ import numpy as np
 from norta_core import spec_format
 from norta_core._support.arguments import brief, one_of, whole_number
 from norta_core.errors import LimitError, NortaError
-from norta_core.exact import fit_exact
+from norta_core.exact.search import fit_exact_quietly
 from norta_core.fitting import checked_spec, fit_quietly
 from norta_core.limits import LIBRARY, Limits
 from norta_core.marginals.catalogue import POSITIVE, Rule
@@ -251,7 +251,7 @@ class Workspace:
             If the target, or the rules, cannot be met by the chosen method.
         """
         if self.method == "exact":
-            return fit_exact(self.spec, seconds=seconds)
+            return fit_exact_quietly(self.spec, seconds=seconds)
         options = self.repair_options()
         if self.tail_df is not None:
             options["tail_df"] = self.tail_df

@@ -6,6 +6,7 @@ from norta_core.exact.chessboard.model import ChessboardModel
 from norta_core.exact.chessboard.regions import Region
 from norta_core.exact.model import Construction, ExactModel
 from norta_core.exact.search import fit_exact
+from norta_core.exact.totals import TotalTail
 
 __all__ = [
     "Certificate",
@@ -14,6 +15,7 @@ __all__ = [
     "Evidence",
     "ExactModel",
     "Region",
+    "TotalTail",
     "check_certificate",
     "fit_chessboard",
     "fit_exact",

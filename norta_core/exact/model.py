@@ -2,6 +2,9 @@
 
 from enum import StrEnum
 
+from norta_core._support.caching import cached_property
+from norta_core.exact.totals import TotalTail, compare_totals
+from norta_core.fitting import fit_quietly
 from norta_core.model import Model
 
 
@@ -18,6 +21,7 @@ class Construction(StrEnum):
     SPHERES = "spheres"
     CHESSBOARD = "chessboard"
     REARRANGED_BOARD = "rearranged board"
+    NORTA_LIKE_BOARD = "NORTA-like board"
     DIAGONALS = "diagonals"
 
 
@@ -40,6 +44,11 @@ class ExactModel(Model):
     """
 
     constructions: tuple[Construction, ...]
+
+    @cached_property
+    def total_tail(self) -> TotalTail:
+        """The upper percentiles of the sum of all variables, here and under repaired NORTA."""
+        return compare_totals(self, fit_quietly(self.spec, clip=True))
 
 
 def constructions_in(*models: Model) -> tuple[Construction, ...]:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Generator
 from typing import TypeAlias, TypeVar
 
-from norta_core._support.interruption import checkpoint
+from norta_core._support.interruption import OutOfTime, checkpoint, time_limit
 from norta_core._support.solvers import SolverFailedError, solver_guard
 
 T = TypeVar("T")
@@ -14,8 +14,9 @@ T = TypeVar("T")
 # `NO_MODEL`. It returns what it found.
 Search: TypeAlias = Generator[float, None, T]
 NO_MODEL = math.inf
-# A step cannot be cut short, so a budget leaves room for one somewhat longer than the last.
+# Not every step can be cut short, so a budget leaves room for one somewhat longer than the last.
 _ROOM_FOR_A_STEP = 1.5
+_LONGEST_PLAIN_STEP = 0.25  # Seconds. Longer steps have checkpoints, at which they can be cut.
 
 
 def run_to_end(search: Search[T]) -> T:
@@ -94,11 +95,16 @@ class TimeBudget:
             checkpoint()
             start = time.perf_counter()
             try:
-                self.least_error = min(self.least_error, next(search))
+                with time_limit(self.seconds - self.spent + _LONGEST_PLAIN_STEP):
+                    self.least_error = min(self.least_error, next(search))
             except StopIteration as end:
                 return end.value
-            last_step = time.perf_counter() - start
-            self.spent += last_step
+            except OutOfTime:
+                break
+            finally:
+                elapsed = time.perf_counter() - start
+                self.spent += elapsed
+            last_step = min(elapsed, _LONGEST_PLAIN_STEP)
             yield self.least_error
         self.ran_out = True
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from norta_core._support.matrices import Array, from_upper
-from norta_core.exact import fit_exact
+from norta_core.exact.search import fit_exact_quietly
 from norta_core.examples.gallery import example
 from norta_core.fitting import fit_quietly
 from norta_core.spec import Spec
@@ -62,7 +62,7 @@ def totals(rho: float) -> tuple[float, dict[str, Total]]:
     def deviation(correlation: Array) -> float:
         return float(np.sqrt(max(round(correlation.sum(), 12), 0) / 12))
 
-    models = {"NORTA": fit_quietly(spec), "exact": fit_exact(spec)}
+    models = {"NORTA": fit_quietly(spec), "exact": fit_exact_quietly(spec, prefer="quick")}
     return deviation(spec.correlation), {
         name: Total(model.achieved[0, 1], deviation(model.achieved), model.sample(1500, seed=1))
         for name, model in models.items()

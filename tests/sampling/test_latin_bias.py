@@ -23,7 +23,7 @@ def many_samples(model, n, count):
 
 def test_the_stated_bias_of_rare_events_is_the_real_one():
     target = [[1, 0.48, 0.48], [0.48, 1, 0], [0.48, 0, 1]]
-    model = fit_exact(Spec([stats.bernoulli(0.01)] * 3, target))
+    model = fit_exact(Spec([stats.bernoulli(0.01)] * 3, target), prefer="quick")
     real = 0.48 - np.corrcoef(many_samples(model, 1000, 200).T)[0, 1:].mean()
     assert real > 0.02
     assert stated_size(model, 1000, r"off by about (\S+)") == pytest.approx(real, abs=0.03)

@@ -49,12 +49,16 @@ def with_marginals(
         factors = np.divide(mass, held, out=np.ones(len(mass)), where=held > mass)
         trimmed = trimmed * factors[slices]
     extra_cells, added = _cells_for_shortfall(cells, trimmed, masses)
+    return merged(np.hstack([cells, extra_cells]), np.append(trimmed, added))
 
-    shape = [len(mass) for mass in masses]
-    flat = np.ravel_multi_index(tuple(np.hstack([cells, extra_cells])), shape)
-    distinct, position = np.unique(flat, return_inverse=True)
-    merged = np.bincount(position, np.append(trimmed, added)).astype(float)
-    return np.array(np.unravel_index(distinct[merged > 0], shape)), merged[merged > 0]
+
+def merged(cells: Indices, probabilities: Array) -> tuple[Indices, Array]:
+    """The distinct occupied cells among the (d, k) `cells`, in C order, with their totals."""
+    order = np.lexsort(cells[::-1])
+    cells = cells[:, order]
+    is_first = np.append(True, np.any(cells[:, 1:] != cells[:, :-1], axis=0))
+    totals = np.bincount(np.cumsum(is_first) - 1, probabilities[order]).astype(float)
+    return cells[:, is_first][:, totals > 0], totals[totals > 0]
 
 
 def _cells_for_shortfall(

@@ -15,6 +15,7 @@ from norta_core.exact.progress import NO_MODEL, Search
 MAX_ENTROPY_CELLS = 2**17
 _MAX_STEPS = 200
 _SETTLED = 1e-13  # Every constraint is then met to about the rounding of a sum over the cells.
+_NEARLY_SETTLED = 1e-10  # From here on, a step that does not help has met rounding.
 _ALLOWED_LOSS = 2e-10  # How much further from the target than the sparse board this one may be.
 _EMPTY_CELL = 1e-18  # Times the rarest slice: less than that slice's own rounding.
 _RIDGE = 1e-14  # Stands in for the constraints that repeat: each axis's masses sum to 1.
@@ -31,15 +32,24 @@ def spread_out(program: Program, solution: BoardSolution) -> Search[tuple[Indice
     return cells, probabilities
 
 
-def most_even(program: Program, cells: Indices, goals: Array) -> Search[tuple[Indices, Array]]:
+def most_even(
+    program: Program,
+    cells: Indices,
+    goals: Array,
+    *,
+    prior: Array | None = None,
+    max_steps: int = _MAX_STEPS,
+) -> Search[tuple[Indices, Array]]:
     """The board of greatest entropy on `cells` whose terms have the means `goals`.
 
-    Its marginals are exact even if the goals cannot be met, so the caller checks its error.
+    The entropy is relative to the cells' probabilities `prior`, or else to independence. The
+    marginals are exact even if the goals cannot be met, so the caller checks the error.
     """
     slices, features = program.slices(cells), program.features(cells)
     masses = np.concatenate(program.masses)
-    exponents = np.log(masses) @ slices
-    for _ in range(_MAX_STEPS):
+    exponents = np.log(masses) @ slices if prior is None else np.log(prior)
+    previous_miss = np.inf
+    for _ in range(max_steps):
         # Scaling each slice to its mass first keeps rare slices from spoiling Newton's step.
         for index, mass in zip(cells, program.masses, strict=True):
             held = np.bincount(index, np.exp(exponents), len(mass))
@@ -47,8 +57,10 @@ def most_even(program: Program, cells: Indices, goals: Array) -> Search[tuple[In
         q = np.exp(exponents)
         slice_misses, term_misses = slices @ q - masses, features @ q - goals
         gradient = np.append(slice_misses, term_misses)
-        if np.abs(np.append(slice_misses / np.sqrt(masses), term_misses)).max() < _SETTLED:
+        miss = np.abs(np.append(slice_misses / np.sqrt(masses), term_misses)).max()
+        if miss < _SETTLED or previous_miss <= miss < _NEARLY_SETTLED:
             break
+        previous_miss = miss
         step = _newton_step(slices, features, q, gradient)
         change = step[: len(masses)] @ slices + step[len(masses) :] @ features
         length = _step_length(q, exponents, change, float(gradient @ step))
@@ -68,7 +80,8 @@ def _newton_step(slices: sparse.csr_array, features: Array, q: Array, gradient: 
     hessian = np.block(
         [[(weighted @ slices.T).toarray(), mixed], [mixed.T, (features * q) @ features.T]]
     )
-    unit = 1 / np.sqrt(np.maximum(np.diag(hessian), _TINY))
+    diagonal = np.diag(hessian)  # It is 0 for a slice that none of the cells lies in.
+    unit = np.where(diagonal > _TINY, 1 / np.sqrt(np.maximum(diagonal, _TINY)), 0.0)
     scaled = unit[:, None] * hessian * unit + _RIDGE * np.eye(len(unit))
     return -unit * np.linalg.solve(scaled, unit * gradient)
 

@@ -1,19 +1,20 @@
 """Boards with thousands of slices an axis, of which few cells are occupied, for any d.
 
 An arrangement is a d × m array whose rows are permutations of the slices' means: m equally likely
-cells, one in each slice, so its marginals are exact. A few arrangements are mixed to come close
-to a point just beyond the target, and a small share of NORTA then takes up what is left:
+cells, which fill every slice, so its marginals are exact. A few arrangements are mixed to come
+close to a point just beyond the target, and a small share of NORTA then takes up what is left:
 
     target = (1 − share) · (the board's correlations) + share · (NORTA's correlations).
 
 The board aims at the point that would leave NORTA the identity matrix, which has room on all sides.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from norta_core._support.caching import cached_property
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices, from_upper, smallest_eigenvalue, upper
 from norta_core._support.solvers import nonnegative_least_squares
@@ -36,8 +37,41 @@ _GREEDY_SWEEPS = 3
 _EIGENVALUE_FLOOR = 1e-15  # Relative; keeps the inverse square root finite.
 
 
-class RearrangedBoard(ChessboardModel):
+class _RearrangedBoard(ChessboardModel):
     constructions = (Construction.REARRANGED_BOARD,)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What an arrangement is made of, and the second moments that it should have."""
+
+    spec: Spec
+    axes: list[Axis]
+    slice_of_rank: Indices  # (d, m): the slice that holds each variable's k-th smallest value.
+    share: float  # NORTA's.
+    aim: Array
+
+    @cached_property
+    def sorted_means(self) -> Array:
+        pairs = zip(self.axes, self.slice_of_rank, strict=True)
+        return np.array([axis.means[slices] for axis, slices in pairs])
+
+    def cells(self, order: np.ndarray) -> np.ndarray:
+        """The (m, d) cells of the arrangement whose k-th smallest values stand at `order[:, k]`."""
+        slices = np.empty(order.shape, dtype=np.int32)
+        np.put_along_axis(slices, order, self.slice_of_rank, axis=1)
+        return slices.T
+
+    def remainder(self, miss: Array) -> NortaModel | None:
+        """The NORTA model that makes up for a board's `miss` of the aim, if there is one."""
+        entries = -miss * (1 - self.share) / self.share
+        wanted = from_upper(entries, self.spec.d)
+        if np.abs(entries).max() > _MAX_REMAINDER or smallest_eigenvalue(wanted) < 0:
+            return None
+        normal = self.spec.matcher.invert(wanted)
+        if np.abs(upper(normal)).max() == 1 or smallest_eigenvalue(normal) < 0:
+            return None
+        return NortaModel(self.spec, normal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,35 +80,64 @@ class _Arrangement:
     offset: Array  # Its second moments less the aim, above the diagonal.
 
 
-def rearranged(spec: Spec, m: int, margin: float) -> Search[Model | None]:
-    """Try with m slices an axis, giving NORTA `margin` times the largest share it could have."""
-    axes_by_score: dict[Score, Axis] = {}
-    variance_by_score: dict[Score, float] = {}
+def planned(
+    spec: Spec, slicing: Callable[[Score], tuple[Axis, Indices]], margin: float
+) -> Search[Plan | None]:
+    """A plan that gives NORTA `margin` times the largest share that it could have.
+
+    `slicing` gives a score's axis and the slice of each rank. There is no plan if the variance
+    within those slices is already more than the target's thinnest direction allows.
+    """
+    sliced: dict[Score, tuple[Axis, Indices, float]] = {}
     for score in dict.fromkeys(spec.matcher.scores):
-        axes_by_score[score] = equal_axis(score, m)
-        variance_by_score[score] = axes_by_score[score].within_variance
+        axis, slice_of_rank = slicing(score)
+        sliced[score] = axis, slice_of_rank, axis.within_variance
         yield NO_MODEL
-    axes = [axes_by_score[score] for score in spec.matcher.scores]
-    within = np.diag([variance_by_score[score] for score in spec.matcher.scores])
+    axes, slices, variances = zip(*(sliced[score] for score in spec.matcher.scores), strict=True)
+    within = np.diag(variances)
     share = margin * smallest_eigenvalue(spec.correlation - within)
     if share < _LEAST_SHARE:
         return None
     aim = (spec.correlation - share * np.eye(spec.d)) / (1 - share) - within
+    return Plan(spec, list(axes), np.array(slices), share, aim)
 
-    arranger = _Arranger(np.array([axis.means for axis in axes]), aim)
+
+def rearranged(spec: Spec, m: int, margin: float) -> Search[Model | None]:
+    """Try with m equally likely slices an axis, from a seeded normal sample."""
+    plan = yield from planned(spec, lambda score: (equal_axis(score, m), np.arange(m)), margin)
+    if plan is None:
+        return None
+    noise = np.random.default_rng(0).standard_normal((spec.d, m))
+    mix = yield from mixed(plan, np.linalg.cholesky(plan.aim) @ noise)
+    if mix is None:
+        return None
+    norta, cells, probabilities = mix
+    board = _RearrangedBoard(spec, plan.axes, cells, probabilities, "rearranged board")
+    return Blend(norta, plan.share, board)
+
+
+def mixed(plan: Plan, start: Array) -> Search[tuple[NortaModel, np.ndarray, Array] | None]:
+    """Mix arrangements, the first in the order of `start`, until NORTA can make up their miss.
+
+    Returns that NORTA model, and the mix's cells with their probabilities.
+    """
+    d, m = start.shape
+    arranger = _Arranger(plan.sorted_means, plan.aim, start)
     pool: list[_Arrangement] = []
-    miss = np.zeros_like(upper(aim))
+    miss = np.zeros_like(upper(plan.aim))
     distances: list[float] = []
     error = NO_MODEL
-    while len(pool) * spec.d * m <= _MAX_VALUES_KEPT:
-        for order, moments in arranger.candidates(from_upper(miss, spec.d, 0.0)):
-            pool.append(_Arrangement(order.astype(np.min_scalar_type(m - 1)), upper(moments - aim)))
+    while len(pool) * d * m <= _MAX_VALUES_KEPT:
+        for order, moments in arranger.candidates(from_upper(miss, d, 0.0)):
+            compact_order = order.astype(np.min_scalar_type(m - 1))
+            pool.append(_Arrangement(compact_order, upper(moments - plan.aim)))
             yield error
         weights, miss = _nearest_mix(np.array([each.offset for each in pool]))
         pool = [each for each, weight in zip(pool, weights, strict=True) if weight > 0]
-        error = float(np.abs(miss + upper(aim - spec.correlation)).max())
-        if norta := _remainder(spec, -miss * (1 - share) / share):
-            return Blend(norta, share, _board(spec, axes, pool, weights[weights > 0]))
+        error = float(np.abs(miss + upper(plan.aim - plan.spec.correlation)).max())
+        if norta := plan.remainder(miss):
+            cells = np.vstack([plan.cells(each.order) for each in pool])
+            return norta, cells, np.repeat(weights[weights > 0] / m, m)
         distances.append(float(np.linalg.norm(miss)))
         if len(distances) > _PATIENCE and distances[-1] > 0.8 * distances[-1 - _PATIENCE]:
             break
@@ -84,9 +147,9 @@ def rearranged(spec: Spec, m: int, margin: float) -> Search[Model | None]:
 class _Arranger:
     """Makes arrangements of the sorted rows `means` whose second moments surround `aim`."""
 
-    def __init__(self, means: Array, aim: Array) -> None:
+    def __init__(self, means: Array, aim: Array, start: Array) -> None:
         self.means, self.factor = means, np.linalg.cholesky(aim)
-        self.unconstrained = self.factor @ np.random.default_rng(0).standard_normal(means.shape)
+        self.unconstrained = start
         self.dual_variable = np.zeros_like(means)
 
     def candidates(self, miss: Array) -> Iterator[tuple[Indices, Array]]:
@@ -126,23 +189,3 @@ def _nearest_mix(offsets: Array) -> tuple[Array, Array]:
     weights = nonnegative_least_squares(system, goal, 100 * len(offsets))
     weights /= weights.sum()
     return weights, weights @ offsets
-
-
-def _remainder(spec: Spec, entries: Array) -> NortaModel | None:
-    """The NORTA model with these correlations, if there is one."""
-    wanted = from_upper(entries, spec.d)
-    if np.abs(entries).max() > _MAX_REMAINDER or smallest_eigenvalue(wanted) < 0:
-        return None
-    normal = spec.matcher.invert(wanted)
-    if np.abs(upper(normal)).max() == 1 or smallest_eigenvalue(normal) < 0:
-        return None
-    return NortaModel(spec, normal)
-
-
-def _board(spec: Spec, axes: list[Axis], pool: list[_Arrangement], weights: Array) -> Model:
-    m = len(axes[0])
-    slices = np.empty((len(pool), spec.d, m), dtype=np.int32)
-    for ranks, arrangement in zip(slices, pool, strict=True):
-        np.put_along_axis(ranks, arrangement.order, np.arange(m, dtype=np.int32)[None], axis=1)
-    cells = slices.transpose(0, 2, 1).reshape(-1, spec.d)
-    return RearrangedBoard(spec, axes, cells, np.repeat(weights / m, m), "rearranged board")

@@ -12,9 +12,9 @@ from norta_core import (
     NortaError,
     Region,
     Spec,
+    diagnose,
     example,
     fit_chessboard,
-    fit_exact,
     marginal,
 )
 from norta_core._support.matrices import from_upper, upper
@@ -53,7 +53,7 @@ def test_the_table_lists_every_defective_matrix_of_the_grid():
 @pytest.mark.parametrize(("tenths", "level"), TABLE_3_1.items())
 def test_table_3_1(make, tenths, level):
     spec = make([UNIFORM] * 3, np.divide(tenths, 10))
-    assert fit_exact(spec).worst_error < 1e-12
+    assert diagnose(spec, 0).witness.worst_error < 1e-12
     if level is None:
         with pytest.raises(NortaError, match="singular") as raised:
             fit_chessboard(spec)

@@ -12,7 +12,9 @@ from scipy import stats
 
 from norta_core._support.arguments import Seed, brief, generator, whole_number
 from norta_core._support.matrices import Array, Mask, upper
+from norta_core._support.tolerances import EIGENVALUE_TOLERANCE
 from norta_core.errors import LimitError, NortaError
+from norta_core.marginals import as_marginal
 from norta_core.matching import pair_bounds, pair_curve
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE
 from norta_core.random_matrices import random_correlation
@@ -24,15 +26,13 @@ MAX_DIMENSION = 200
 MAX_DRAWS = 100_000_000
 MAX_BATCH = 2000  # Changing it changes seeded studies.
 Z_95 = float(stats.norm.ppf(0.975))
-# Arithmetic can take the eigenvalue 0 of a singular matrix this far from 0.
-SINGULAR_TOLERANCE = 1e-12
 
 
 class Trial:
     """NORTA with one marginal for every variable, tried on rows of upper-triangle entries."""
 
     def __init__(self, marginal: Any, measure: str) -> None:
-        self.marginal = stats.uniform() if marginal is None else marginal
+        self.marginal = as_marginal(stats.uniform() if marginal is None else marginal)
         self.measure = measure
         self.bounds = pair_bounds(self.marginal, self.marginal, measure)
         if self.bounds[0] == self.bounds[1]:
@@ -40,7 +40,7 @@ class Trial:
         exact = pair_curve(self.marginal, self.marginal, measure)
         self.curve = exact.tabulated()
         # A table's own error must not pass for a negative eigenvalue.
-        self.tolerance = SINGULAR_TOLERANCE if self.curve is exact else ACCURACY
+        self.tolerance = EIGENVALUE_TOLERANCE if self.curve is exact else ACCURACY
 
     def unattainable(self, targets: Array) -> Mask:
         """Which targets have a pair beyond its bounds, where no method can succeed."""

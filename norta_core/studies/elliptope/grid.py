@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from norta_core._support.matrices import Array, from_upper
+from norta_core._support.tolerances import EIGENVALUE_TOLERANCE
 from norta_core.diagnosis import Verdict
 from norta_core.exact import fit_chessboard
 from norta_core.marginals import marginal
 from norta_core.spec import Spec
 from norta_core.studies import published
-from norta_core.studies.dimension.trials import SINGULAR_TOLERANCE
 from norta_core.studies.elliptope.geometry import up_to_order
 from norta_core.studies.elliptope.survey import survey_of
 
@@ -34,7 +34,7 @@ def defective_grid() -> tuple[Array, Array]:
     """The positive definite ones and the singular ones, up to the order of the variables."""
     cloud = survey_of(three_uniforms([0, 0, 0])).grid_cloud
     points = up_to_order(cloud.points[Verdict.DEFECTIVE])
-    singular = np.linalg.eigvalsh(from_upper(points, 3))[:, 0] < SINGULAR_TOLERANCE
+    singular = np.linalg.eigvalsh(from_upper(points, 3))[:, 0] < EIGENVALUE_TOLERANCE
     return points[~singular], points[singular]
 
 

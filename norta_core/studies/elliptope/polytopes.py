@@ -1,7 +1,7 @@
 """Polytopes of three correlations, which prove many targets feasible or infeasible at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import linprog
@@ -25,12 +25,14 @@ class Polytope:
 
     normals: Array
     limits: Array
+    vertices: Array = field(default_factory=lambda: np.empty((0, 3)))
+    """Known only for a hull."""
 
     @classmethod
     def hull(cls, points: Array) -> "Polytope":
         # QJ shakes the points by a rounding error, so that coplanar ones are no trouble.
-        facets = ConvexHull(points, qhull_options="QJ").equations
-        return cls(facets[:, :3], -facets[:, 3])
+        hull = ConvexHull(points, qhull_options="QJ")
+        return cls(hull.equations[:, :3], -hull.equations[:, 3], points[hull.vertices])
 
     @classmethod
     def box(cls, low: Array, high: Array) -> "Polytope":

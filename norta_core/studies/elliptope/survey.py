@@ -29,6 +29,7 @@ from norta_core.studies.elliptope.geometry import (
 from norta_core.studies.elliptope.polytopes import Polytope, table_polytopes
 
 RANDOM_TARGETS = 200_000
+MESH_STEPS = 32
 # Enough points to show a region's shape, and few enough to see through.
 SHELL_POINTS_KEPT = 2000
 INFEASIBLE_POINTS_KEPT = 500
@@ -103,6 +104,16 @@ class Survey:
             Verdict.INFEASIBLE: valid,
         }
 
+    def shell_depth(self, edge_points: Array) -> Array:
+        """By what share each singular matrix's correlations must shrink for NORTA to reach it."""
+        whole_way = np.ones(len(edge_points))
+        return 1 - distance_inside(self.reaches, np.zeros(3), edge_points, whole_way)
+
+    @cached_property
+    def shell_depths(self) -> Array:
+        """`shell_depth` at the vertices of `boundary_mesh(MESH_STEPS)`."""
+        return self.shell_depth(boundary_mesh(MESH_STEPS)[0])
+
     @cached_property
     def random_cloud(self) -> Cloud:
         """Targets drawn uniformly from the elliptope, so that shares are shares of its volume."""
@@ -125,6 +136,12 @@ class Survey:
         grid = np.array(list(itertools.product(range(-10, 11), repeat=3))) / 10
         return self._cloud(grid[lowest_eigenvalue(grid) >= -ACCURACY])
 
+    def prepared(self) -> "Survey":
+        """This survey, after computing all that a page draws from it."""
+        for part in ("random_cloud", "grid_cloud", "shell_depths"):
+            getattr(self, part)
+        return self
+
     def _cloud(self, targets: Array) -> Cloud:
         missed = targets[~self.reaches(targets)]
         points, eigenvalues = {}, {}
@@ -140,6 +157,8 @@ def survey_of(spec: Spec) -> Survey:
     """The survey of a spec of three variables. Users share it unless a marginal holds data."""
     if spec.d != 3:
         raise NortaError(f"The elliptope is drawn for 3 variables, not {spec.d}.")
+    if len(varying(spec)) < 3:
+        raise NortaError("The elliptope is drawn for variables that vary, and one is constant.")
     if all(variable.shareable for variable in spec.marginals):
         return _shared_survey(spec.marginals, spec.measure)
     return _survey(spec.marginals, spec.measure)
@@ -174,8 +193,17 @@ def _induced(curves: Sequence[PairCurve], normal: Array) -> Array:
     return np.stack([curve.induce(normal[:, k]) for k, curve in enumerate(curves)], axis=1)
 
 
+def varying(spec: Spec) -> list[int]:
+    """The positions of the variables that are not constant."""
+    supports = [variable.support() for variable in spec.marginals]
+    return [position for position, (low, high) in enumerate(supports) if low < high]
+
+
 def hardest_three(spec: Spec) -> list[int]:
     """Three variables on which NORTA does badly: the worst triple around its most extreme pairs."""
+    positions = varying(spec)
+    if len(positions) < spec.d:
+        return [positions[k] for k in hardest_three(spec.subset(positions))]
     matching = spec.matching
     if len(matching.beyond_bounds):
         pairs = matching.beyond_bounds[:1]

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from norta_core.marginals import marginal
 from norta_core.repair import METHODS
 from norta_core.studies import published
 from norta_core.studies.dimension.failure import failure_study
 from norta_core.studies.dimension.ratio import ratio_study
 from norta_core.studies.dimension.repairs import repair_study
+from norta_core.studies.dimension.split import split_study
 from norta_core.studies.dimension.trials import Z_95
 from norta_core.studies.progress import finish
 from norta_core.studies.reproduction.tables import (
@@ -22,6 +24,12 @@ from norta_core.studies.reproduction.tables import (
 
 REPAIR_DRAWS = {5: 1000, 11: 200, 25: 50, 50: 20, 100: 20}
 BOUND_DRAWS = 2000
+SEARCHES = 50
+SPLIT_CASES = {
+    "Uniform": (marginal("uniform"), (3, 6, 9, 12, 17, 25)),
+    "Exponential": (marginal("expon"), (3, 5, 8)),
+    "Fair coin": (marginal("bernoulli", p=0.5), (3, 5, 8)),
+}
 
 
 def failures(divisor: int) -> Iterator[str]:
@@ -110,3 +118,15 @@ def repairs(divisor: int) -> Iterator[str]:
             errors = [getattr(found[method, d], field) for d in dimensions]
             rows.append([f"`{method}`", *(f"{error:#.2g}".rstrip(".") for error in errors)])
         yield table([title, *(f"d = {d}" for d in dimensions)], rows)
+
+
+def split(divisor: int) -> Iterator[str]:
+    draws, searches = published.TABLE_1_DRAWS // divisor, math.ceil(SEARCHES / divisor)
+    rows = []
+    for name, (variable, dimensions) in SPLIT_CASES.items():
+        study = split_study(dimensions, draws, searches=searches, marginal=variable, seed=SEED)
+        for row in finish(study).rows:
+            shares = row.failures / row.draws, row.defective, row.infeasible, row.undecided
+            rows.append([name, row.d, *(f"{share:.1%}" for share in shares), row.searched])
+    header = ["NORTA fails", "Defective", "Infeasible", "Undecided", "Searches"]
+    yield table(["Marginal", "d", *header], rows)

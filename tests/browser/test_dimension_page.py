@@ -4,7 +4,7 @@ import io
 import pytest
 
 from norta_core import marginal
-from norta_core.repair import METHODS
+from norta_core.repair import METHODS, REPAIRS
 from norta_core.studies import failure_study, finish
 
 
@@ -54,20 +54,22 @@ def test_a_long_study_grows_stops_and_continues(app):
     app.main.get_by_text("% done").wait_for()
     # The largest dimension comes last, so its point shows that the curves have grown.
     app.page.wait_for_function(
-        "document.querySelector('.st-key-l1 .js-plotly-plot')?._fullData?.at(-1)?.x.includes(100)"
+        "document.querySelector('.st-key-repair-errors .js-plotly-plot')"
+        "?._fullData?.filter(trace => trace.x.includes(100)).length === " + str(2 * len(METHODS))
     )
     app.click("Stop")
     app.main.get_by_text("Stopped at").wait_for()
     before = list(csv.DictReader(io.StringIO(downloaded(app))))
     assert {row["method"] for row in before if row["d"] == "100"} == set(METHODS)
-    assert {"published linf", "jus bound", *METHODS} <= set(traces(app, "linf"))
+    titles = {f"Published: {REPAIRS['linf'].title}", *(way.title for way in REPAIRS.values())}
+    assert titles <= set(traces(app, "repair-errors"))
 
     app.click("Continue")
     app.click("Stop")
     after = list(csv.DictReader(io.StringIO(downloaded(app))))
     assert sum(int(row["repairs"]) for row in after) > sum(int(row["repairs"]) for row in before)
     select(app, "Maximum")
-    assert "published l1" in traces(app, "linf")
+    assert f"Published: {REPAIRS['l1'].title}" in traces(app, "repair-errors")
 
 
 def test_normal_marginals_leave_nothing_to_repair(app):

@@ -42,7 +42,7 @@ assert "cannot keep locked entries" in locked.refusals["shrink"]
 assert [row.method for row in study.rows] == list(METHODS)
 colour = method_marker("shrink")["color"]
 assert len({method_marker(method)["color"] for method in METHODS}) == len(METHODS)
-assert colour in repair_figure(study.rows, "linf", "mean", with_published=False).to_json()
+assert colour in repair_figure(study.rows, "mean", with_published=False).to_json()
 assert colour in eigenvalue_shifts(np.zeros(3), {"shrink": np.ones(3)}).to_json()
 """
 

@@ -7,24 +7,29 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from norta_core.repair import METHODS
+from norta_core.repair import REPAIRS
 from norta_core.studies import published
 from norta_core.studies.dimension.failure import FailureRow
 from norta_core.studies.dimension.ratio import RatioRow
 from norta_core.studies.dimension.repairs import RepairRow
+from norta_core.studies.dimension.split import SplitRow
 from pages.components.ui import style
-from pages.components.ui.charts import Trace, axis, figure
+from pages.components.ui.charts import Trace, axis, figure, method_marker
 
 _DIMENSION = "number of variables, d"
 _PERCENT = {"tickformat": ".0%", "hoverformat": ".2%", "range": [-0.03, 1.04]}
+_ONION = {"color": style.BLUE, "symbol": "circle"}
+_RATIO = {"color": style.ORANGE, "symbol": "square"}
+_VALID = {"color": style.GREY, "symbol": "star"}
+_OUT_OF_RANGE = {"color": style.RED, "symbol": "cross"}
 
 
 def failure_figure(rows: Sequence[FailureRow]) -> go.Figure:
-    traces = [_estimates("NORTA fails (95% interval)", 0, rows, "probability", "low", "high")]
+    traces = [_estimates("NORTA fails (95% interval)", _ONION, rows, "probability", "low", "high")]
     if any(row.unattainable for row in rows):
         shares = [row.unattainable / row.draws for row in rows]
         name = "impossible: a pair is out of range"
-        traces.append(_curve(name, 3, [row.d for row in rows], shares, dash="dot"))
+        traces.append(_curve(name, _OUT_OF_RANGE, [row.d for row in rows], shares, dash="dot"))
     theirs = {d: row.failures / published.TABLE_1_DRAWS for d, row in published.TABLE_1.items()}
     traces.append(_published("published, for uniforms at η = 1", theirs))
     return figure(
@@ -38,8 +43,8 @@ def failure_figure(rows: Sequence[FailureRow]) -> go.Figure:
 
 
 def estimator_figure(rows: Sequence[RatioRow]) -> go.Figure:
-    onion = _estimates("onion method", 0, rows, "onion_probability", "onion_low", "onion_high")
-    ratio = _estimates("ratio estimator", 1, rows, "probability", "low", "high")
+    onion = _estimates("onion method", _ONION, rows, "onion_probability", "onion_low", "onion_high")
+    ratio = _estimates("ratio estimator", _RATIO, rows, "probability", "low", "high")
     return figure(
         [ratio, onion],
         title="NORTA fails, with 95% intervals",
@@ -51,12 +56,20 @@ def estimator_figure(rows: Sequence[RatioRow]) -> go.Figure:
 
 
 def useful_draws_figure(rows: Sequence[RatioRow]) -> go.Figure:
-    ds = [row.d for row in rows]
+    dimensions = [row.d for row in rows]
     return figure(
         [
-            _curve("ratio: valid matrices", 6, ds, [row.valid or None for row in rows], dash="dot"),
-            _curve("ratio: their worth", 1, ds, [row.effective or None for row in rows]),
-            _curve("onion method", 0, ds, [row.draws for row in rows]),
+            _curve(
+                "ratio: valid matrices",
+                _VALID,
+                dimensions,
+                [row.valid or None for row in rows],
+                dash="dot",
+            ),
+            _curve(
+                "ratio: their worth", _RATIO, dimensions, [row.effective or None for row in rows]
+            ),
+            _curve("onion method", _ONION, dimensions, [row.draws for row in rows]),
         ],
         title="Useful draws, from the same number tried",
         height=350,
@@ -66,98 +79,127 @@ def useful_draws_figure(rows: Sequence[RatioRow]) -> go.Figure:
     )
 
 
-def repair_figure(
-    rows: Sequence[RepairRow], norm: str, statistic: str, *, with_published: bool
-) -> go.Figure:
-    """The `statistic` ("mean" or "max") of the error in `norm` ("l1" or "linf"), by method."""
-    traces = []
-    for k, method in enumerate(METHODS):
-        if not (own := [row for row in rows if row.method == method]):
-            continue
-        errors = np.array([getattr(row, f"{statistic}_{norm}") for row in own])
-        traces.append(_curve(method, k, [row.d for row in own], errors))
-        if statistic == "mean":
-            margins = np.array([getattr(row, f"margin_{norm}") for row in own])
-            # A few repairs give an interval that reaches 0, which a log axis cannot show.
-            margins[~(margins < 0.6 * errors)] = np.nan
-            traces[-1]["error_y"] = {"array": margins, "thickness": 1, "width": 0}
-    if with_published and norm == "linf":
-        traces += _published_errors(statistic, {row.method for row in rows})
-    last = published.LAST_SDP_DIMENSION
-    ticks = [m * 10.0**e for e in range(-4, 4) for m in ((1,) if norm == "l1" else (1, 2, 5))]
-    titles = {"linf": "Largest error in one correlation (L∞)", "l1": "Sum of all errors (L1)"}
-    return figure(
-        traces,
-        title=titles[norm],
-        height=400,
-        showlegend=True,
-        uirevision=statistic,
-        xaxis=axis(
-            _DIMENSION,
-            type="log",
-            range=[math.log10(2.7), math.log10(112)],
-            tickvals=[3, 5, last, 25, 50, 100],
-        ),
-        yaxis=axis(
-            f"{'mean' if statistic == 'mean' else 'maximum'} over the failures",
-            type="log",
-            tickvals=ticks,
-            ticktext=[f"{tick:g}" for tick in ticks],
-            hoverformat=".3g",
-        ),
-        shapes=[
+def split_figure(rows: Sequence[SplitRow]) -> go.Figure:
+    patterns = {"infeasible": "x", "undecided": ".", "defective": ""}
+    bars = []
+    for verdict, pattern in patterns.items():
+        look = style.VERDICTS[verdict]
+        bars.append(
             {
-                "type": "line",
-                **{"x0": last, "x1": last, "yref": "paper", "y0": 0, "y1": 1},
-                "line": {"color": style.GREY, "width": 1, "dash": "dot"},
+                "type": "bar",
+                "name": f"{look.mark} {look.title}",
+                "x": [str(row.d) for row in rows],
+                "y": [getattr(row, verdict) for row in rows],
+                "marker": {"color": look.colour, "pattern": {"shape": pattern, "solidity": 0.15}},
             }
-        ],
+        )
+    return figure(
+        bars,
+        height=350,
+        barmode="stack",
+        hovermode="x unified",
+        xaxis=axis(_DIMENSION, type="category"),
+        yaxis=axis("share of random targets", **_PERCENT),
     )
 
 
-def _published_errors(statistic: str, methods: set[str]) -> list[Trace]:
+def repair_figure(rows: Sequence[RepairRow], statistic: str, *, with_published: bool) -> go.Figure:
+    """The `statistic` ("mean" or "max") of each method's error in two norms, under one legend."""
+    methods = list(dict.fromkeys(row.method for row in rows))
     traces = []
-    if statistic == "mean" and "linf" in methods:
-        means = {d: row.mean_linf for d, row in published.TABLE_1.items()}
-        traces.append(_published("published linf", means))
-    if statistic == "max":
-        for (method, maxima), symbol in zip(
-            published.MAXIMA.items(), ("square-open", "circle-open"), strict=True
-        ):
-            if method in methods:
-                traces.append(_published(f"published {method}", maxima, symbol))
-    bounds = [("jus", published.JUS_BOUND, "dash")]
+    for method in methods:
+        own = [row for row in rows if row.method == method]
+        second_panel = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+        traces.append(_errors(own, statistic, "linf"))
+        traces.append(_errors(own, statistic, "l1") | second_panel)
+    if with_published:
+        traces += _published_errors(statistic, methods)
+
+    last = published.LAST_SDP_DIMENSION
+    dimensions = {
+        "type": "log",
+        "range": [math.log10(2.7), math.log10(112)],
+        "tickvals": [3, 5, last, 25, 50, 100],
+    }
+    summary = "mean" if statistic == "mean" else "maximum"
+    upright = {"type": "line", "x0": last, "x1": last, "yref": "paper", "y0": 0, "y1": 1}
+    upright |= {"line": {"color": style.GREY, "width": 1, "dash": "dot"}}
+    return figure(
+        traces,
+        height=430,
+        showlegend=True,
+        uirevision=statistic,
+        xaxis=axis(_DIMENSION, domain=[0, 0.45], **dimensions),
+        xaxis2=axis(_DIMENSION, domain=[0.55, 1], anchor="y2", **dimensions),
+        yaxis=_error_axis(f"largest error (L∞), {summary}", (1, 2, 5)),
+        yaxis2=_error_axis(f"sum of errors (L1), {summary}", (1,)) | {"anchor": "x2"},
+        shapes=[upright | {"xref": panel} for panel in ("x", "x2")],
+    )
+
+
+def _error_axis(title: str, leading_digits: Sequence[int]) -> dict[str, Any]:
+    ticks = [digit * 10.0**power for power in range(-4, 4) for digit in leading_digits]
+    labels = [f"{tick:g}" for tick in ticks]
+    return axis(title, type="log", tickvals=ticks, ticktext=labels, hoverformat=".3g")
+
+
+def _errors(rows: Sequence[RepairRow], statistic: str, norm: str) -> Trace:
+    """One method's curve."""
+    method = rows[0].method
+    errors = np.array([getattr(row, f"{statistic}_{norm}") for row in rows])
+    trace = _curve(REPAIRS[method].title, method_marker(method), [row.d for row in rows], errors)
+    trace["legendgroup"] = method
     if statistic == "mean":
-        bounds.append(("eigen", published.EIGEN_MEAN_BOUND, "dashdot"))
-    return traces + [
-        {
-            "name": f"{method} bound",
-            "x": [2, 120],
-            "y": [bound, bound],
-            "mode": "lines",
-            "line": {"color": style.GREY, "width": 1, "dash": dash},
-        }
-        for method, bound, dash in bounds
-        if method in methods
-    ]
+        margins = np.array([getattr(row, f"margin_{norm}") for row in rows])
+        # A few repairs give an interval that nearly reaches 0, which a log axis cannot show.
+        margins[~(margins < 0.6 * errors)] = np.nan
+        trace["error_y"] = {"array": margins, "thickness": 1, "width": 0}
+    return trace
 
 
-def _curve(name: str, series: int, x: Sequence[int], y: Any, dash: str = "solid") -> Trace:
+def _published_errors(statistic: str, methods: Sequence[str]) -> list[Trace]:
+    """What the papers give for the L∞ error of these methods."""
+    bounds = {"jus": (published.JUS_BOUND, "dash")}
+    if statistic == "mean":
+        values = {"linf": {d: row.mean_linf for d, row in published.TABLE_1.items()}}
+        bounds["eigen"] = published.EIGEN_MEAN_BOUND, "dashdot"
+    else:
+        values = published.MAXIMA
+    traces = []
+    for method in methods:
+        if method in values:
+            symbol = f"{method_marker(method)['symbol']}-open"
+            traces.append(_published(f"Published: {REPAIRS[method].title}", values[method], symbol))
+        if method in bounds:
+            bound, dash = bounds[method]
+            traces.append(
+                {
+                    "name": f"Published bound: {REPAIRS[method].title}",
+                    "x": [2, 120],
+                    "y": [bound, bound],
+                    "mode": "lines",
+                    "line": {"color": style.GREY, "width": 1, "dash": dash},
+                }
+            )
+    return traces
+
+
+def _curve(name: str, marker: Trace, x: Sequence[int], y: Any, dash: str = "solid") -> Trace:
     return {
         "name": name,
         "x": list(x),
         "y": np.asarray(y, dtype=float),
         "mode": "lines+markers",
-        "line": {"color": style.SERIES[series], "width": 1.6, "dash": dash},
-        "marker": {"symbol": style.SYMBOLS[series], "size": 6},
+        "line": {"color": marker["color"], "width": 2, "dash": dash},
+        "marker": marker | {"size": 7},
     }
 
 
-def _estimates(name: str, series: int, rows: Sequence[Any], *fields: str) -> Trace:
+def _estimates(name: str, marker: Trace, rows: Sequence[Any], *fields: str) -> Trace:
     """A curve with intervals, from the rows' fields for the estimate and its two ends."""
     share, low, high = (np.array([getattr(row, field) for row in rows]) for field in fields)
     bars = {"array": high - share, "arrayminus": share - low, "thickness": 1.2, "width": 3}
-    return _curve(name, series, [row.d for row in rows], share) | {"error_y": bars}
+    return _curve(name, marker, [row.d for row in rows], share) | {"error_y": bars}
 
 
 def _published(name: str, values: Mapping[int, float], symbol: str = "circle-open") -> Trace:

@@ -7,15 +7,20 @@ from dataclasses import dataclass
 import streamlit as st
 
 from norta_core.marginals import Marginal, marginal
+from norta_core.repair import METHODS, REPAIRS
 from norta_core.spec import Spec
 from norta_core.studies import StudyResult, failure_study, published, ratio_study, repair_study
 from norta_core.studies.dimension.failure import FailureRow
 from norta_core.studies.dimension.ratio import RatioRow
 from norta_core.studies.dimension.repairs import RepairRow
+from norta_core.studies.dimension.split import SplitRow, split_study
+from norta_core.studies.elliptope.survey import varying
 from pages.components.ui import style
 
 QUICK_DRAWS = 2000
 FULL_DRAWS = published.TABLE_1_DRAWS
+QUICK_SEARCHES, QUICK_SEARCH_SECONDS = 10, 1.0
+FULL_SEARCHES, FULL_SEARCH_SECONDS = 100, 3.0
 # Few targets fail at small d and repairs are slow at large d, so the draws fall with dimension.
 QUICK_REPAIR_DRAWS = {3: 800, 5: 140, 8: 45, 11: 25, 25: 8, 50: 3, 100: 3}
 MAX_QUICK_FAILURES = 100
@@ -54,16 +59,23 @@ class Settings:
         return published.apply_to(self.marginal, self.measure, self.eta)
 
     @property
-    def shareable(self) -> bool:
-        return self.marginal.shareable
-
-    @property
     def draws(self) -> int:
         return FULL_DRAWS if self.full_size else QUICK_DRAWS
 
     def failures(self) -> Iterator[StudyResult[FailureRow]]:
         return failure_study(
             draws=self.draws,
+            eta=self.eta,
+            marginal=self.marginal,
+            measure=self.measure,
+            seed=self.seed,
+        )
+
+    def split(self) -> Iterator[StudyResult[SplitRow]]:
+        return split_study(
+            draws=self.draws,
+            searches=FULL_SEARCHES if self.full_size else QUICK_SEARCHES,
+            seconds=FULL_SEARCH_SECONDS if self.full_size else QUICK_SEARCH_SECONDS,
             eta=self.eta,
             marginal=self.marginal,
             measure=self.measure,
@@ -91,10 +103,7 @@ class Settings:
 
 
 def choose_settings(spec: Spec, *, with_eta: bool) -> Settings:
-    marginals = MARGINALS | {
-        f"Like my {name}": variable
-        for name, variable in zip(spec.names, spec.marginals, strict=True)
-    }
+    marginals = MARGINALS | {f"Like my {spec.names[i]}": spec.marginals[i] for i in varying(spec)}
     if st.session_state.get("study marginal") not in marginals:
         st.session_state["study marginal"] = "Uniform"
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -126,6 +135,32 @@ def choose_settings(spec: Spec, *, with_eta: bool) -> Settings:
         eta = choose_eta("study eta") if with_eta else 1.0
         seed = choose_seed("study seed", "Run again")
     return Settings(size == "Full size", marginals[name], measure, eta, seed)
+
+
+def choose_repairs() -> tuple[tuple[str, ...], str]:
+    """The methods to compare, and "mean" or "max"."""
+    with st.container(horizontal=True):
+        shown = st.segmented_control(
+            "Show",
+            ["Mean", "Maximum"],
+            default="Mean",
+            required=True,
+            key="study statistic",
+            persist_state="session",
+        )
+        chosen = st.pills(
+            "Repairs",
+            METHODS,
+            selection_mode="multi",
+            default=METHODS,
+            format_func=lambda method: REPAIRS[method].title,
+            key="study methods",
+            help="\n\n".join(f"**{way.label}.** {way.explanation}" for way in REPAIRS.values()),
+            wrap=True,
+            persist_state="session",
+        )
+    methods = tuple(method for method in METHODS if method in chosen)
+    return methods, "mean" if shown == "Mean" else "max"
 
 
 def choose_eta(key: str) -> float:

@@ -20,7 +20,7 @@ from pages.components.ui.text import markdown_text
 
 SEARCH_SECONDS = 3
 _REASONS = {
-    Verdict.DEFECTIVE: "Λ_Z has a negative eigenvalue, yet some distribution has this target.",
+    Verdict.DEFECTIVE: "No normal vector has the correlations that NORTA would need.",
     Verdict.INFEASIBLE: "The matrix is valid, but beyond what these marginals allow together.",
 }
 
@@ -58,7 +58,9 @@ def sliders(labels: Sequence[str]) -> None:
 
 
 def _slide(k: int, value: float) -> None:
-    move_to(np.where(np.arange(3) == k, value, _position().point))
+    point = _position().point.copy()
+    point[k] = value
+    move_to(point)
 
 
 def landings(at_point: Spec) -> dict[str, Array]:
@@ -79,12 +81,12 @@ def verdict_card(survey: Survey, at_point: Spec) -> None:
     )
     if known.verdict != Verdict.UNDECIDED:
         jobs.forget("elliptope verdict")
-        verdict.card(known)
+        verdict.card(known, reason=known.verdict == Verdict.INFEASIBLE)
         return
     job = jobs.start(
         "elliptope verdict", at_point, lambda: diagnosis_steps(at_point, SEARCH_SECONDS)
     )
-    jobs.follow(job, lambda: verdict.card(job.latest or known, busy=not job.done))
+    jobs.follow(job, lambda: verdict.card(job.latest or known, busy=not job.done, reason=False))
 
 
 def _from_the_picture(survey: Survey, at_point: Spec) -> Diagnosis:

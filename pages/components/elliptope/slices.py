@@ -8,13 +8,15 @@ import plotly.graph_objects as go
 from norta_core._support.matrices import Array
 from norta_core._support.wording import decimals
 from norta_core.diagnosis import Verdict
+from norta_core.repair import REPAIRS
 from norta_core.studies.elliptope.slices import Slice
-from pages.components.elliptope.figures import REGION_NAMES
+from pages.components.elliptope.shell_figure import region_name
 from pages.components.repair.figures import method_marker
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure
 
 _HATCHING = {Verdict.UNDECIDED: ".", Verdict.INFEASIBLE: "x"}
+_THINNEST_BAND = 3e-4  # A thinner one is the rounding of the outlines, and gets no legend entry.
 
 
 def slice_figure(
@@ -33,7 +35,7 @@ def slice_figure(
         marker = method_marker(method) | {"size": 10, "line": {"width": 1, "color": "white"}}
         traces.append(
             {
-                "name": method,
+                "name": REPAIRS[method].title,
                 "x": [x],
                 "y": [y],
                 "mode": "markers",
@@ -58,7 +60,7 @@ def slice_figure(
     return figure(
         traces,
         title=title,
-        height=470,
+        height=520,
         uirevision=f"{axis_titles} {width} {height}",
         xaxis=axis(axis_titles[0], range=[-width, width], zeroline=False),
         yaxis=axis(axis_titles[1], range=[-height, height], zeroline=False, **square),
@@ -70,14 +72,14 @@ def _bands(cut: Slice) -> list[Trace]:
     inner = np.zeros((0, 2))
     for verdict, outline in cut.outlines.items():
         before = inner if len(inner) else outline[0]
-        if np.abs(outline - before).max() > 3e-4:
+        if np.abs(outline - before).max() > _THINNEST_BAND:
             colour = style.VERDICTS[verdict].colour
             x, y = np.vstack([outline, inner[::-1]]).T.astype(np.float32, order="C")
             fill = style.faded(colour, 0.6 if verdict == Verdict.DEFECTIVE else 0.25)
             pattern = {"shape": _HATCHING.get(verdict, ""), "fgcolor": colour, "bgcolor": fill}
             traces.append(
                 {
-                    "name": REGION_NAMES[verdict],
+                    "name": region_name(verdict),
                     "x": x,
                     "y": y,
                     "mode": "none",

@@ -11,7 +11,7 @@ from norta_core._support.wording import number
 from norta_core.random_matrices import entry_law
 from norta_core.random_matrices.laws import slice_outline
 from norta_core.random_matrices.onion import OnionLayer
-from pages.components.elliptope.figures import coordinates, elliptope_scene, elliptope_surface
+from pages.components.elliptope import scene
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure, heat_map
 
@@ -73,12 +73,12 @@ def time_figure(seconds: Mapping[str, float]) -> go.Figure:
 def cloud_figure(points: Array) -> go.Figure:
     dots = {
         "type": "scatter3d",
-        **coordinates(points),
+        **scene.coordinates(points),
         "mode": "markers",
         "marker": {"size": 2, "color": style.ORANGE},
         "hovertemplate": "%{x:.2f}, %{y:.2f}, %{z:.2f}<extra></extra>",
     }
-    return figure([elliptope_surface(), dots], scene=elliptope_scene(), showlegend=False)
+    return scene.scene_figure([scene.glass(), dots, *scene.skeleton()], showlegend=False)
 
 
 def slice_figure(first: float) -> go.Figure:

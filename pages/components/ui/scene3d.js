@@ -2,6 +2,7 @@
 
 const shared = (window.nortaScenes ??= { library: null, cameras: new Map() });
 const CLICK_PIXELS = 5;
+const IMAGE_SCALE = 3;
 
 function loadPlotly(address) {
   shared.library ??= new Promise((resolve, reject) => {
@@ -50,6 +51,16 @@ function themed(layout, plot) {
   };
 }
 
+// The view on screen, sharp enough for a slide, on the page's background so that its text shows.
+function saveImage(plot, Plotly) {
+  keepCamera(plot);
+  const { data, layout } = JSON.parse(plot.request.data.figure);
+  const background = getComputedStyle(plot).getPropertyValue("--st-background-color").trim();
+  const whole = { data, layout: { ...themed(layout, plot), paper_bgcolor: background || "white" } };
+  const size = { width: plot.clientWidth, height: plot.request.data.height, scale: IMAGE_SCALE };
+  return Plotly.downloadImage(whole, { format: "png", filename: plot.request.data.key, ...size });
+}
+
 async function draw(plot) {
   const Plotly = await loadPlotly(plot.request.data.library);
   if (!plot.isConnected) return;
@@ -62,10 +73,11 @@ async function draw(plot) {
     icon: Plotly.Icons.home,
     click: () => Plotly.relayout(plot, { "scene.camera": firstView(layout, plot) }),
   };
+  const save = { name: "Save as an image", icon: Plotly.Icons.camera, click: () => saveImage(plot, Plotly) };
   keepCamera(plot);
   await Plotly.react(plot, data, themed(layout, plot), {
     displaylogo: false,
-    modeBarButtons: [[reset, "toImage"]],
+    modeBarButtons: [[reset, save]],
   });
   // A translucent surface would otherwise hide the points inside it from the pointer.
   for (const object of sceneOf(plot)?.glplot?.objects ?? []) {
@@ -99,7 +111,8 @@ function listen(plot, Plotly) {
     // After a tap, the point is known only once the next frames are drawn.
     requestAnimationFrame(() => requestAnimationFrame(() => {
       if (!under) return;
-      const { curveNumber: trace, pointNumber, x, y, z } = under;
+      const { curveNumber: trace, pointNumber } = under;
+      const [x, y, z] = under.customdata ?? [under.x, under.y, under.z];
       plot.request.setTriggerValue("click", { trace, index: pointNumber ?? 0, x, y, z });
     }));
   }, true);

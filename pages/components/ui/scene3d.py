@@ -36,6 +36,7 @@ def scene3d(
 
     Clicks are reported only if `on_click` is given. It runs before the page, so it may set
     widgets. Traces with `hoverinfo="skip"` let the pointer through to the points behind them.
+    A point that is drawn away from its true place gives that place as its `customdata`.
     The figure's camera is only the first view. Text and grid take the theme's colours.
     """
     # Declaring the folder has the server offer Plotly as a file, which a browser fetches once.

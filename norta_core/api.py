@@ -32,8 +32,16 @@ from norta_core.exact import (
 from norta_core.examples import EXAMPLES, example
 from norta_core.files import load_spec, load_workspace, read_matrix, spec_from_data, write_samples
 from norta_core.fitting import fit
-from norta_core.marginals import Marginal, marginal
-from norta_core.matching import induced_correlation, match_pair, pair_bounds
+from norta_core.marginals import Atoms, Marginal, as_marginal, marginal, mixture
+from norta_core.matching import (
+    Matcher,
+    Matching,
+    PairCurve,
+    induced_correlation,
+    match_pair,
+    pair_bounds,
+    pair_curve,
+)
 from norta_core.model import Model, NortaModel
 from norta_core.outcomes.result import Estimate, Outcome, outcome
 from norta_core.outcomes.tokens import FormulaError
@@ -56,6 +64,7 @@ __all__ = [
     "EXAMPLES",
     "REPAIRS",
     "AccuracyWarning",
+    "Atoms",
     "Certificate",
     "ChessboardModel",
     "Comparison",
@@ -71,12 +80,15 @@ __all__ = [
     "InfeasibleError",
     "LimitError",
     "Marginal",
+    "Matcher",
+    "Matching",
     "Mend",
     "Model",
     "NortaError",
     "NortaModel",
     "NortaWarning",
     "Outcome",
+    "PairCurve",
     "PairRule",
     "Region",
     "RepairMethod",
@@ -89,6 +101,7 @@ __all__ = [
     "TotalTail",
     "Verdict",
     "Workspace",
+    "as_marginal",
     "check_certificate",
     "compare_repairs",
     "diagnose",
@@ -107,8 +120,10 @@ __all__ = [
     "marginal_from_percentiles",
     "marginal_from_range",
     "match_pair",
+    "mixture",
     "outcome",
     "pair_bounds",
+    "pair_curve",
     "random_correlation",
     "random_covariance",
     "rank_families",

@@ -4,7 +4,7 @@ import os
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,6 @@ from norta_core.errors import NortaError
 from norta_core.limits import LIBRARY, Limits
 from norta_core.marginals import Marginal, as_marginal
 from norta_core.marginals.judgement import Judgement, base_marginal
-from norta_core.marginals.laws import Law, quietly
 from norta_core.marginals.textbook import describe
 from norta_core.matching import MEASURES, Matcher, Matching, match
 from norta_core.matching.matcher import naming
@@ -121,7 +120,7 @@ class Spec:
                 variable = as_marginal(distribution)
                 check_measurable(variable, measure)
                 _check_judgement(said[i], variable)
-            if variable.family == "constant":
+            if _meant_as_constant(variable):
                 _check_uncorrelated(i, matrix, names)
             variables.append(variable)
 
@@ -342,24 +341,18 @@ class Spec:
 
 def check_measurable(variable: Marginal, measure: str) -> None:
     """Refuse a marginal that has no correlation in this measure."""
-    if variable.family == "constant":  # Chosen as such; `Spec` requires its correlations to be 0.
+    if _meant_as_constant(variable):  # `Spec` requires its correlations to be 0.
         return
-    if variable.discrete and len(variable.steps.values) < 2:
+    if variable.is_constant:
         raise NortaError(CONSTANT)
     # Outside the catalogue a variance may be slow to compute; matching checks those.
-    if measure == "pearson" and variable.family and not _has_variance(variable.law):
+    if measure == "pearson" and variable.family and not variable.has_variance:
         raise NortaError(NO_VARIANCE)
 
 
-def _has_variance(law: Law) -> bool:
-    # A law made from data is bounded, and so never stays behind in the cache below.
-    return bool(np.isfinite(law.support).all()) or _unbounded_law_has_variance(law)
-
-
-@lru_cache(maxsize=4096)
-def _unbounded_law_has_variance(law: Law) -> bool:
-    with quietly():
-        return bool(np.isfinite(law.var()))
+def _meant_as_constant(variable: Marginal) -> bool:
+    """A constant, or a risk that never occurs. A family's constant case is taken for a slip."""
+    return variable.family == "constant" or (bool(variable.parts) and variable.is_constant)
 
 
 def check_name(name: object, what: str = "A variable's name") -> str:

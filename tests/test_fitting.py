@@ -38,7 +38,7 @@ def test_a_repair_warns_and_reports_what_it_achieves(case, method):
 
 def test_beyond_a_bound_raises_unless_clipped(case):
     spec = case("beyond-the-bound")
-    with pytest.raises(InfeasibleError, match=r"x1 and x2 .* -0\.8660 to 0\.8660"):
+    with pytest.raises(InfeasibleError, match=r"x1 and x2 .* −0\.8660 to 0\.8660"):
         fit(spec)
     with pytest.warns(RepairWarning, match="clipped"):
         assert fit(spec, clip=True).achieved[0, 1] == pytest.approx(np.sqrt(0.75))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from norta_core._support.wording import listed, number, plural
 from norta_core.errors import NortaError
 from norta_core.marginals.catalogue import (
     CATALOGUE,
@@ -16,13 +17,16 @@ from norta_core.marginals.catalogue import (
     REAL,
     WHOLE,
     Rule,
+    checked,
 )
-from norta_core.marginals.construction import checked, marginal
+from norta_core.marginals.construction import build
 from norta_core.marginals.distribution import Marginal
 
 
 @dataclass(frozen=True)
 class Field:
+    """One number, or list of numbers, that a person fills in."""
+
     label: str
     default: Any
     rule: Rule = REAL
@@ -30,6 +34,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Form:
+    """A family's fields, and the translation between their values and SciPy's parameters."""
+
     fields: Sequence[Field]
     to_scipy: Callable[..., dict[str, Any]]  # From the fields' values, in order.
     from_scipy: Callable[..., Sequence[Any]]  # From SciPy's keywords.
@@ -51,10 +57,15 @@ def _positive(label: str, default: float = 1) -> Field:
 
 def _span(low: float, high: float, *inside: float) -> dict[str, float]:
     if not low < high:
-        raise NortaError(f"Min must be less than max, but they are {low:.12g} and {high:.12g}.")
+        raise NortaError(
+            f"Min must be less than max, but they are {number(low, 12)} and {number(high, 12)}."
+        )
     for mode in inside:
         if not low <= mode <= high:
-            raise NortaError(f"The mode {mode:.12g} must lie between {low:.12g} and {high:.12g}.")
+            raise NortaError(
+                f"The mode {number(mode, 12)} must lie between {number(low, 12)} and "
+                f"{number(high, 12)}."
+            )
     return {"loc": low, "scale": high - low}
 
 
@@ -138,6 +149,12 @@ FORMS: Mapping[str, Form] = {
         lambda mu, loc=0, scale=1: (mu * scale, scale, loc),
     ),
     "skewnorm": _same(a=Field("Skew shape", 3), loc=_LOCATION, scale=_SCALE),
+    "johnsonsu": _same(a=Field("Gamma", -1), b=_positive("Delta", 2), loc=_LOCATION, scale=_SCALE),
+    "johnsonsb": Form(
+        [Field("Gamma", 1), _positive("Delta", 1.5), _MIN, _MAX],
+        lambda a, b, low, high: {"a": a, "b": b, **_span(low, high)},
+        lambda a, b, loc=0, scale=1: (a, b, loc, loc + scale),
+    ),
     "bernoulli": _same(p=Field("Probability", 0.5, PROBABILITY), loc=_SHIFT),
     "binom": _same(
         n=Field("Trials", 10, COUNT), p=Field("Probability", 0.3, PROBABILITY), loc=_SHIFT
@@ -161,39 +178,73 @@ FORMS: Mapping[str, Form] = {
         probabilities=Field("Probabilities", (0.5, 0.3, 0.2), NUMBERS),
     ),
     "empirical": _same(data=Field("Data", (2, 3, 3, 5, 8, 13), NUMBERS)),
+    "constant": _same(value=Field("Value", 0)),
 }
 
 
 def from_textbook(family: str, values: Sequence[Any]) -> Marginal:
-    """The marginal whose fields in `FORMS[family]` have these values."""
+    """The marginal whose fields in `FORMS[family]` have these values. Show its `notes`."""
     form = FORMS[family]
-    values = [
-        checked(v, field.rule, field.label) for field, v in zip(form.fields, values, strict=True)
-    ]
-    params = form.to_scipy(*values)
+    fields = zip(form.fields, values, strict=True)
+    params = form.to_scipy(*(checked(value, field.rule, field.label) for field, value in fields))
     usual = (("loc", 0), ("scale", 1))
-    return marginal(family, **{k: v for k, v in params.items() if (k, v) not in usual})
+    return build(family, dict(item for item in params.items() if item not in usual))
 
 
 def to_textbook(variable: Marginal) -> Sequence[Any]:
+    """The values of the fields in `FORMS`, for a marginal from the catalogue."""
     return FORMS[str(variable.family)].from_scipy(**variable.params)
 
 
 def describe(variable: Marginal) -> str:
-    """Such as "Gamma (shape 2, scale 50)"."""
+    """A marginal in one line, such as "Gamma (shape 2, scale 50), at most 300"."""
     if variable.family is None:
         return "A SciPy distribution"
+    if variable.parts:
+        return _describe_composed(variable)
     title = CATALOGUE[variable.family].title
+    if variable.family == "constant":
+        return f"{title} ({number(variable.params['value'], 12)})"
+    if variable.labels is not None:
+        return f"Labels ({listed(variable.labels)})"
     if variable.law.table:
-        return f"{title} ({len(variable.law.table[0]):,} values)"
+        return f"{title} ({plural(len(variable.law.table[0]), 'value')})"
     fields = zip(FORMS[variable.family].fields, to_textbook(variable), strict=True)
-    parts = (f"{f.label.lower()} {value:.4g}" for f, value in fields if f is not _SHIFT or value)
-    return f"{title} ({', '.join(parts)})"
+    shown = [
+        f"{field.label.lower()} {number(value, 4)}"
+        for field, value in fields
+        if field is not _SHIFT or value != 0
+    ]
+    return f"{title} ({', '.join(shown)})"
+
+
+def _describe_composed(variable: Marginal) -> str:
+    params = variable.params
+    # Brackets show how far an inner risk event or mixture reaches.
+    parts = [
+        f"[{describe(part)}]" if part.family in ("occurring", "mixture") else describe(part)
+        for part in variable.parts
+    ]
+    if variable.family == "mixture":
+        shares = zip(params["weights"], parts, strict=True)
+        return "Mixture of " + listed(f"{_percent(weight)} {part}" for weight, part in shares)
+    if variable.family == "occurring":
+        otherwise = number(params["otherwise"], 6)
+        return f"{_percent(params['p'])} chance of {parts[0]}, otherwise {otherwise}"
+    if params["low"] is None:
+        return f"{parts[0]}, at most {number(params['high'], 6)}"
+    if params["high"] is None:
+        return f"{parts[0]}, at least {number(params['low'], 6)}"
+    return f"{parts[0]}, between {number(params['low'], 6)} and {number(params['high'], 6)}"
+
+
+def _percent(probability: float) -> str:
+    return f"{number(100 * probability, 6)}%"
 
 
 def python_call(variable: Marginal) -> str:
     """The call that makes this marginal: SciPy's where SciPy has the family."""
-    if variable.family in (None, "pert", "table", "empirical"):
+    if variable.parts or variable.family in (None, "pert", "table", "empirical", "constant"):
         return repr(variable)
-    listed = ", ".join(f"{name}={value:.12g}" for name, value in variable.params.items())
-    return f"scipy.stats.{variable.family}({listed})"
+    arguments = ", ".join(f"{name}={value:.12g}" for name, value in variable.params.items())
+    return f"scipy.stats.{variable.family}({arguments})"

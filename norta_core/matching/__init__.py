@@ -1,4 +1,7 @@
-"""From target correlations to the normal correlations that induce them, and back."""
+"""From target correlations to the normal correlations that induce them, and back.
+
+`MEASURES` names the four kinds of correlation: pearson, spearman, rank_cdf and kendall.
+"""
 
 from norta_core.matching.curves import PairCurve
 from norta_core.matching.matcher import Matcher

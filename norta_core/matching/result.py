@@ -9,23 +9,52 @@ from norta_core._support.matrices import Array, Indices, read_only
 from norta_core.matching.curves import ACCURACY, BOUND_TOLERANCE
 from norta_core.matching.matcher import Matcher
 
+_ROUNDING_IN_EIGENVALUES = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """A target and its Λ_Z, in which a pair beyond its bounds has ±1."""
+    """A target and Λ_Z, the normal correlations that match it pair by pair.
+
+    A spec has its own, as ``spec.matching``.
+
+    Attributes
+    ----------
+    matcher : Matcher
+    target : ndarray
+    lambda_z : ndarray
+        A pair whose target is beyond its bounds has ±1.
+    reachable : ndarray
+        The target, with each pair beyond its bounds moved onto them.
+    errors : ndarray
+        An estimate of the numerical error in each correlation.
+    pairs_solved : int
+        Fewer than all, when an earlier matching supplied the rest.
+
+    Examples
+    --------
+    >>> from norta_core import example
+    >>> round(example("li-hammond").matching.smallest_eigenvalue, 4)
+    -0.0092
+    """
 
     matcher: Matcher
     target: Array
     lambda_z: Array
-    reachable: Array  # The target, with each pair beyond its bounds moved onto them.
-    errors: Array  # An estimate of the numerical error in each correlation.
-    pairs_solved: int  # Fewer than all, when an earlier matching supplied the rest.
+    reachable: Array
+    errors: Array
+    pairs_solved: int
 
     @cached_property
     def spectrum(self) -> tuple[Array, Array]:
         """Λ_Z's eigenvalues, smallest first, and its eigenvectors as columns."""
         values, vectors = np.linalg.eigh(self.lambda_z)
         return read_only(values), read_only(vectors)
+
+    @property
+    def smallest_eigenvalue(self) -> float:
+        """NORTA needs this to be at least 0."""
+        return float(self.spectrum[0][0])
 
     @cached_property
     def beyond_bounds(self) -> Indices:
@@ -42,7 +71,7 @@ class Matching:
     def blame(self) -> Array:
         """Each variable's share in Λ_Z's negative eigenvalues; zeros if there are none."""
         values, vectors = self.spectrum
-        weights = vectors**2 @ np.where(values < -1e-12, -values, 0)
+        weights = vectors**2 @ np.where(values < -_ROUNDING_IN_EIGENVALUES, -values, 0)
         return read_only(weights / weights.sum() if weights.any() else weights)
 
     @cached_property
@@ -57,11 +86,32 @@ def _worst_first(sizes: Array, allowed: Array | float) -> Indices:
 
 
 def match(matcher: Matcher, target: Array, earlier: Matching | None = None) -> Matching:
-    """Solve for Λ_Z, taking from `earlier` each pair whose marginals and target are unchanged."""
+    """Solve for Λ_Z, taking from `earlier` each pair whose marginals and target are unchanged.
+
+    Parameters
+    ----------
+    matcher : Matcher
+        For d marginals and a measure.
+    target : ndarray
+        A symmetric (d, d) matrix of correlations in that measure.
+    earlier : Matching, optional
+        The matching of a similar target, which saves time and does not change the result.
+
+    Returns
+    -------
+    Matching
+
+    Examples
+    --------
+    >>> from norta_core import marginal
+    >>> matcher = Matcher([marginal("norm"), marginal("expon")], "spearman")
+    >>> match(matcher, np.array([[1, 0.5], [0.5, 1]])).lambda_z[0, 1].round(4).item()
+    0.5176
+    """
     d = len(target)
     fresh = ~np.eye(d, dtype=bool)
     known = [np.eye(d), np.eye(d), np.zeros((d, d))]
-    if earlier is not None and earlier.matcher.kendall == matcher.kendall:
+    if earlier is not None and earlier.matcher.setting == matcher.setting:
         before = _earlier_positions(matcher, earlier.matcher)
         pairs = np.ix_(before, before)
         same_scores = np.minimum.outer(before, before) >= 0
@@ -70,6 +120,7 @@ def match(matcher: Matcher, target: Array, earlier: Matching | None = None) -> M
     normal = matcher.invert(target, fresh)
     at_end = np.abs(normal) == 1
     reached = np.where(at_end, matcher.ends(np.where(at_end, normal, 0.0)), target)
+    reached[matcher.constant] = reached[:, matcher.constant] = 0
     lambda_z, reachable, errors = (
         read_only(np.where(fresh, new, old))
         for new, old in zip((normal, reached, matcher.error(normal)), known, strict=True)

@@ -60,7 +60,7 @@ def test_textbook_parameters_give_textbook_moments(family, values, mean, varianc
         ("eval", {}, "Unknown family 'eval'"),
         ("gamma", {}, "needs the parameter a"),
         ("gamma", {"a": 1, "rate": 2}, "no parameter 'rate'"),
-        ("gamma", {"a": -1}, "greater than 0, not -1"),
+        ("gamma", {"a": -1}, "greater than 0, not −1"),
         ("norm", {"loc": "3"}, "finite number, not '3'"),
         ("norm", {"loc": True}, "finite number"),
         ("norm", {"scale": 10**400}, "finite number"),

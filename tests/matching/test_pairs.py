@@ -119,7 +119,9 @@ def test_tau_b_with_many_values_agrees_with_the_full_table():
 
     curve = pair_curve(stats.poisson(2000), stats.nbinom(0.3, 0.02), "kendall")
     for rho in (0.5, 0.99):
-        assert curve.induce(rho) == pytest.approx(tau_b(curve.a, curve.b, rho, 10**6), abs=1e-6)
+        assert curve.induce(rho) == pytest.approx(
+            tau_b(curve.a.ties, curve.b.ties, rho, detail=1e4), abs=1e-6
+        )
 
 
 @given(st.sampled_from(VARIED), st.sampled_from(VARIED), st.sampled_from(MEASURES), st.floats(0, 1))
@@ -133,7 +135,7 @@ def test_matching_inverts_the_curve(a, b, measure, share):
 def test_a_target_on_a_bound_is_attainable_and_one_beyond_is_not():
     a, b = stats.bernoulli(0.2), stats.bernoulli(0.3)
     assert match_pair(a, b, -np.sqrt(0.06 / 0.56)) == -1
-    with pytest.raises(InfeasibleError, match=r"-0\.32733: .* -0\.327327 to 0\.76376"):
+    with pytest.raises(InfeasibleError, match=r"−0\.32733: .* −0\.327327 to 0\.76376"):
         match_pair(a, b, -0.32733)
 
 

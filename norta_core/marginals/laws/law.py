@@ -1,128 +1,116 @@
-"""One face for the kinds of distribution we accept, with location and scale taken out."""
+"""One face for every kind of distribution, and where the work done on one is kept."""
 
+import functools
+import hashlib
+import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy import stats
 
+from norta_core._support.caching import bounded_cache
 from norta_core._support.matrices import Array
-from norta_core._support.silence import quietly as quietly
-from norta_core.errors import NortaError
-from norta_core.marginals.laws.overrides import OVERRIDES
+from norta_core.marginals.laws.atoms import NO_ATOMS, Atoms
 
 Function: TypeAlias = Callable[[Any], Any]
-_CDF_BY_SUMMING = getattr(stats.rv_discrete, "_cdf", NotImplemented)
+Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Law:
     """A distribution's functions. Laws with equal keys are the same, and share cached work."""
 
     key: Hashable
-    discrete: bool = field(compare=False)
-    support: tuple[float, float] = field(compare=False)
-    cdf: Function = field(compare=False, repr=False)
-    sf: Function = field(compare=False, repr=False)
-    ppf: Function = field(compare=False, repr=False)
-    isf: Function = field(compare=False, repr=False)
-    pdf: Function = field(compare=False, repr=False)
-    mean: Callable[[], float] = field(compare=False, repr=False)
-    var: Callable[[], float] = field(compare=False, repr=False)
+    discrete: bool
+    support: tuple[float, float]
+    cdf: Function
+    sf: Function
+    pdf: Function
+    # The inverses, for a law that is not discrete: SciPy's pair, or our own z ↦ F⁻¹(Φ(z)).
+    ppf: Function | None = None
+    isf: Function | None = None
+    quantile: Function | None = None
+    # Without these two, the moments are integrated from the quantiles.
+    mean: Callable[[], float] | None = None
+    var: Callable[[], float] | None = None
+    moments_by_formula: bool = False
     # The values and probabilities of a law that is given as a list.
-    table: tuple[Array, Array] | None = field(default=None, compare=False, repr=False)
+    table: tuple[Array, Array] | None = None
+    # For whole numbers known to be too many to list: one in the bulk, to search outward from.
+    centre: float | None = None
+    # The atoms of a law that is not discrete, or how to look for them.
+    atoms: Atoms | Literal["flats of ppf", "jumps of cdf"] = NO_ATOMS
+    kinks: tuple[float, ...] = ()  # Values inside the support at which the density may jump.
     # SciPy adds up some discrete cdfs term by term, which rules them out far from the origin.
-    quick_cdf: bool = field(default=True, compare=False)
-    shareable: bool = field(default=False, compare=False)
+    quick_cdf: bool = True
+    quick_quantiles: bool = True  # Outside the catalogue, one quantile can take milliseconds.
+    shareable: bool = False  # True for a family with a few parameters, which holds nobody's data.
+    memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Law) and self.key == other.key)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
 
-def is_builtin(distribution: Any) -> bool:
-    return type(getattr(stats, str(distribution.name), None)) is type(distribution)
+def cached_by_law(*, megabytes: float) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+    """Cache `function(law, ...)`: for all users if the law is shareable, else on the law itself.
+
+    A result must not refer to its law, so that both are freed as soon as their last user goes.
+    """
+
+    def decorate(function: Callable[..., Result]) -> Callable[..., Result]:
+        # The allowance stands for the law's closures and a score's lazy coefficients.
+        shared = bounded_cache(megabytes=megabytes, allowance=8000)(function)
+
+        @functools.wraps(function)
+        def cached(law: Law, *arguments: Hashable) -> Result:
+            if law.shareable:
+                return shared(law, *arguments)
+            key = (function, *arguments)
+            if key not in law.memo:
+                law.memo.setdefault(key, function(law, *arguments))
+            return law.memo[key]
+
+        return cached
+
+    return decorate
 
 
-def classic_law(distribution: Any, shapes: tuple[Any, ...]) -> Law:
-    """The law of a `scipy.stats` family such as `stats.gamma`, at the given shape parameters."""
-    discrete = isinstance(distribution, stats.rv_discrete)
-
-    def bound(method: str) -> Function:
-        function = getattr(distribution, method)
-
-        def call(x: Any) -> Any:
-            try:
-                # Some discrete cdfs are NaN between the integers.
-                return function(np.floor(x) if discrete and method in ("cdf", "sf") else x, *shapes)
-            except OverflowError:
-                raise NortaError(
-                    f"SciPy cannot compute {distribution.name}'s {method} at these parameters."
-                ) from None
-
-        return call
-
-    identity = distribution.name if is_builtin(distribution) else id(distribution)
-    low, high = distribution.support(*shapes)
-    law = Law(
-        key=(identity, tuple(np.asarray(shape, dtype=float).tobytes() for shape in shapes)),
-        discrete=discrete,
-        support=(float(low), float(high)),
-        cdf=bound("cdf"),
-        sf=bound("sf"),
-        ppf=bound("ppf"),
-        isf=bound("isf"),
-        pdf=bound("pmf" if discrete else "pdf"),
-        mean=partial(distribution.mean, *shapes),
-        var=partial(distribution.var, *shapes),
-        quick_cdf=getattr(type(distribution), "_cdf", None) is not _CDF_BY_SUMMING,
-        shareable=is_builtin(distribution),
-    )
-    ours = OVERRIDES[distribution.name](*shapes) if identity in OVERRIDES else {}
-    if "table" in ours:
-        return replace(table_law(*ours["table"]), key=law.key, support=law.support, table=None)
-    return replace(law, **ours)
+_laws_in_use: WeakValueDictionary[Hashable, Law] = WeakValueDictionary()
+_laws_lock = threading.Lock()
 
 
-def new_style_law(variable: Any) -> Law:
-    """The law of a random variable such as `stats.Normal()` or `stats.Mixture(...)`."""
-    discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__)
-    low, high = variable.support()
-    return Law(
-        key=id(variable),
-        discrete=discrete,
-        support=(float(low), float(high)),
-        cdf=(lambda x: variable.cdf(np.floor(x))) if discrete else variable.cdf,
-        sf=(lambda x: variable.ccdf(np.floor(x))) if discrete else variable.ccdf,
-        ppf=variable.icdf,
-        isf=variable.iccdf,
-        pdf=variable.pmf if discrete else variable.pdf,
-        mean=variable.mean,
-        var=variable.variance,
-    )
+def interned(law: Law) -> Law:
+    """The equal law that is already in use, with its cached work, or else this one."""
+    with _laws_lock:
+        return _laws_in_use.setdefault(law.key, law)
 
 
 def table_law(values: Array, weights: Array) -> Law:
     """The law that puts `weights` on `values`. Repeated values are pooled."""
-    values, position = np.unique(values, return_inverse=True)
+    values, position = np.unique(values + 0.0, return_inverse=True)
     mass = np.bincount(position, weights) / np.sum(weights)
     values, mass = values[mass > 0], mass[mass > 0]
     below = np.concatenate([[0], np.cumsum(mass)[:-1], [1]])
     above = np.concatenate([[1], np.cumsum(mass[::-1])[-2::-1], [0]])
-    slack = 1 - 1e-13  # So that ppf(cdf(x)) is x despite rounding.
 
     def pmf(x: Array) -> Array:
         index = np.minimum(np.searchsorted(values, x), len(values) - 1)
         return np.where(values[index] == x, mass[index], 0.0)
 
     return Law(
-        key=(values.tobytes(), mass.tobytes()),
+        key=hashlib.sha256(values.tobytes() + mass.tobytes()).digest(),
         discrete=True,
         support=(float(values[0]), float(values[-1])),
         cdf=lambda x: below[np.searchsorted(values, x, "right")],
         sf=lambda x: above[np.searchsorted(values, x, "right")],
-        ppf=lambda q: values[np.searchsorted(below[1:-1], np.multiply(q, slack))],
-        isf=lambda q: values[np.searchsorted(-above[1:-1], np.divide(q, -slack))],
         pdf=pmf,
         mean=lambda: float(mass @ values),
         var=lambda: float(mass @ (values - mass @ values) ** 2),
+        moments_by_formula=True,
         table=(values, mass),
     )

@@ -86,6 +86,7 @@ OVERRIDES: Mapping[str, Callable[..., dict[str, Any]]] = {
     "binom": lambda n, p: {"quick_cdf": n * p * (1 - p) < _SLOW_BETA},
     "hypergeom": _hypergeom,
     "invgauss": _invgauss,
+    "johnsonsb": lambda a, b: {"mean": None, "var": None},  # SciPy's integral misses small ones.
     "nbinom": lambda n, p: {"quick_cdf": n * (1 - p) < _SLOW_BETA},
     "skewnorm": _skewnorm,
     "zipf": _zipf,

@@ -1,81 +1,190 @@
-"""z ↦ F⁻¹(Φ(z)) for a continuous law, accurate in both tails."""
+"""z ↦ F⁻¹(Φ(z)) for a law that is not discrete, accurate in both tails."""
+
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import elementwise
 from scipy.special import ndtr
 
-from norta_core._support.matrices import Array
+from norta_core._support.interruption import checkpoint
+from norta_core._support.matrices import Array, Mask
+from norta_core._support.silence import quietly
 from norta_core.errors import NortaError
-from norta_core.marginals.laws.law import Function, Law, quietly
+from norta_core.marginals.laws.atom_search import atoms_of
+from norta_core.marginals.laws.atoms import FARTHEST_Z, SAME_SCORE, normal_score
+from norta_core.marginals.laws.batches import in_batches
+from norta_core.marginals.laws.law import Function, Law
 
-FARTHEST_Z = 37.0  # Φ(−z) underflows a little beyond this.
-LARGEST = float(np.finfo(float).max)
-_FAR_TAIL = 1e-6
+LARGEST_FLOAT = float(np.finfo(float).max)
+FAR_TAIL = 1e-6  # Quantiles of smaller tails are checked against the cdf.
+_ANCHOR_TAIL = 1e-3  # Every family gets this quantile right.
+_TAIL_TOLERANCE = 1e-7  # Relative, in the tail's probability.
+_HARMLESS_VARIANCE = 1e-14
+_NOISY_TAIL = 1e-9  # Below this, a tail computed as 1 − cdf has fewer than seven digits.
+_LAST_DIGIT_TAIL = 1e-14  # Below this, it has hardly any.
+_SCIPY_FAILURES = (ArithmeticError, ValueError, RuntimeError)
+
+# The exp-sinh rule for an integral from 0 to ∞ (Takahasi and Mori).
+_STEPS = np.arange(-3.5, 4.5, 1 / 12)
+_DISTANCES = np.exp(np.pi / 2 * np.sinh(_STEPS))
+_DISTANCE_WEIGHTS = _DISTANCES * np.pi / 2 * np.cosh(_STEPS) / 12
 
 
 def continuous_quantile(law: Law, z: Array) -> Array:
     """Finite values inside the support, for a one-dimensional array of normal scores."""
-    tail = ndtr(-np.minimum(np.abs(z), FARTHEST_Z))
-    x = np.empty_like(tail)
-    low, high = law.support
-    with quietly():
-        # Φ(z) rounds to 1 from z = 8.3, so the upper half goes through the survival function.
-        for side, inverse, forward, end in (
-            (z <= 0, law.ppf, law.cdf, low),
-            (z > 0, law.isf, law.sf, high),
-        ):
-            if side.any():
-                x[side] = _one_side(tail[side], inverse, forward, end)
+    between_atoms = partial(_between_atoms, law)
+    if not law.quick_quantiles:
+        between_atoms = partial(in_batches, between_atoms)
+    atoms = atoms_of(law)
+    if len(atoms):
+        passed, on_atom = atoms.locate(z)
+        neighbours = np.concatenate([[-np.inf], atoms.values, [np.inf]])
+        x = neighbours[passed + 1]
+        off = ~on_atom
+        x[off] = np.clip(between_atoms(z[off]), neighbours[passed[off]], x[off])
+    else:
+        x = between_atoms(z)
     if np.isnan(x).any():
         raise NortaError("SciPy cannot compute this distribution's quantiles at these parameters.")
-    return np.clip(x, max(low, -LARGEST), min(high, LARGEST))
+    low, high = law.support
+    return np.clip(x, max(low, -LARGEST_FLOAT), min(high, LARGEST_FLOAT))
 
 
-def _one_side(tail: Array, inverse: Function, forward: Function, end: float) -> Array:
-    far = tail < _FAR_TAIL
-    try:
-        x = np.array(inverse(tail), dtype=float)
-    except (ArithmeticError, ValueError, RuntimeError):
-        x = np.full_like(tail, np.nan)
+def breaks_of(law: Law) -> Array:
+    """The normal scores at which the quantile function is known to bend or jump."""
+    breaks = atoms_of(law).breaks()
+    if law.kinks:
+        kinks = np.array(law.kinks)
+        for z in normal_score(law.cdf(kinks), law.sf(kinks)):
+            if np.isfinite(z) and not np.any(np.abs(breaks - z) <= SAME_SCORE):
+                breaks = np.union1d(breaks, [z])
+    return breaks[np.abs(breaks) < FARTHEST_Z]
+
+
+def _between_atoms(law: Law, z: Array) -> Array:
+    z = np.clip(z, -FARTHEST_Z, FARTHEST_Z)
+    with quietly():
+        if law.quantile is not None:
+            return law.quantile(z)
+        assert law.ppf is not None and law.isf is not None
+        # Φ(z) rounds to 1 from z = 8.3, so the upper half goes through the survival function.
+        lower = _Tail(law.ppf, law.cdf, law.pdf, law.support[0], outward=-1)
+        upper = _Tail(law.isf, law.sf, law.pdf, law.support[1], outward=1)
+        x = np.empty_like(z)
+        for side, tail in ((z <= 0, lower), (z > 0, upper)):
+            if side.any():
+                x[side] = tail.quantiles(ndtr(-np.abs(z[side])))
+    return x
+
+
+@dataclass(frozen=True)
+class _Tail:
+    """One half of a law. `probability(x)` is the chance beyond x, and `inverse` SciPy's inverse."""
+
+    inverse: Function
+    probability: Function
+    density: Function
+    end: float
+    outward: int
+
+    def quantiles(self, tails: Array) -> Array:
+        far = tails < FAR_TAIL
         try:
-            x[~far] = inverse(tail[~far])
-        except (ArithmeticError, ValueError, RuntimeError):
+            x = np.array(self.inverse(tails), dtype=float)
+        except _SCIPY_FAILURES:
+            x = np.full_like(tails, np.nan)
+            try:
+                x[~far] = self.inverse(tails[~far])
+            except _SCIPY_FAILURES:
+                return x
+        if far.any():
+            x[far] = self._mended(x[far], tails[far])
+        return x
+
+    def _mended(self, x: Array, tails: Array) -> Array:
+        """Solve again where SciPy's inverse is wrong enough to matter.
+
+        Some families compute isf(q) as ppf(1 − q), and invgauss.ppf(1e-17) can be 1e12.
+        """
+        miss = np.abs(self.probability(x) - tails)
+        accurate = miss <= _TAIL_TOLERANCE * tails
+        if accurate.all():
             return x
-    if far.any():
-        x[far] = _mended(x[far], tail[far], inverse, forward, end)
-    return x
-
-
-def _mended(x: Array, tail: Array, inverse: Function, forward: Function, end: float) -> Array:
-    """Solve again where SciPy's inverse is wrong enough to matter.
-
-    Some families compute isf(q) as ppf(1 − q), and invgauss.ppf(1e-17) can be 1e12.
-    """
-    miss = np.abs(forward(x) - tail)
-    if (miss <= 1e-7 * tail).all():
-        return x
-    median, anchor = inverse(np.array([0.5, 1e-3]))
-    unit, outward = abs(anchor - median) or 1.0, np.sign(end - median)
-    harmless = (miss <= 1e-7 * tail) | (miss * ((x - median) / unit) ** 2 < 1e-14)
-    harmless |= np.abs(x - end) < 1e-9 * unit  # Rounding at a finite end, which is no fault.
-    wrong = ~(harmless & (outward * (x - anchor) >= 0))
-    if not wrong.any():
+        median, anchor = self.inverse(np.array([0.5, _ANCHOR_TAIL]))
+        search = _TailSearch(self, anchor, unit=abs(anchor - median) or 1.0)
+        harmless = accurate | (miss * ((x - median) / search.unit) ** 2 < _HARMLESS_VARIANCE)
+        harmless |= np.abs(x - self.end) < 1e-9 * search.unit  # Rounding at a finite end.
+        wrong = ~(harmless & (self.outward * (x - anchor) >= 0))
+        if wrong.any():
+            x[wrong] = search.quantiles(tails[wrong])
         return x
 
-    def position(stretch: Array) -> Array:
+
+@dataclass(frozen=True)
+class _TailSearch:
+    """Finds far quantiles without SciPy's inverse, outward from the quantile `anchor`."""
+
+    tail: _Tail
+    anchor: float
+    unit: float
+
+    def quantiles(self, tails: Array) -> Array:
+        """From the tail's probability; where that is noise, from the density; or else held back.
+
+        A survival function computed as 1 − cdf stops falling near 1e-15. To invert it further
+        out would give huge values, and with them a huge variance.
+        """
+        x, verified = self._solve(self.tail.probability, tails)
+        doubtful = np.flatnonzero(~verified & (tails < _NOISY_TAIL))
+        if not doubtful.size or np.isfinite(self.tail.end):  # A bounded tail can do no harm.
+            return x
+        last_value, has_digits = self._solve(self.tail.probability, np.array([_LAST_DIGIT_TAIL]))
+        if self._density_is_usable():
+            found, verified = self._solve(self._integrated_density, tails[doubtful])
+            x[doubtful[verified]] = found[verified]
+            doubtful = doubtful[~verified]
+        unknown = doubtful[tails[doubtful] < _LAST_DIGIT_TAIL]
+        if has_digits[0]:  # Then the values are merely near overflow, and at least lie farther out.
+            unknown = unknown[self.tail.outward * (x[unknown] - last_value) < 0]
+        x[unknown] = last_value
+        return x
+
+    def _position(self, distance: Array) -> Array:
+        """A scale on which tails of every weight fall at a moderate pace."""
+        end = self.tail.end
         if np.isfinite(end):
-            return end + (anchor - end) * np.exp(-stretch)
-        return anchor + outward * unit * np.expm1(stretch)
+            return end + (self.anchor - end) * np.exp(-distance)
+        return self.anchor + self.tail.outward * self.unit * np.expm1(distance)
 
-    def excess(stretch: Array, wanted: Array) -> Array:
-        found = np.nan_to_num(forward(position(stretch)), nan=0.0)
-        return np.log(np.maximum(found, 1e-308)) - wanted
+    def _solve(self, probability: Function, tails: Array) -> tuple[Array, Mask]:
+        """The values with these tail probabilities, and which of them really have them."""
 
-    wanted = np.log(tail[wrong])
-    bracket = elementwise.bracket_root(excess, 0.0, 1.0, xmin=0.0, args=(wanted,), maxiter=10)
-    root = elementwise.find_root(
-        excess, bracket.bracket, args=(wanted,), tolerances={"xatol": 1e-12}, maxiter=60
-    )
-    fallback = np.where(outward * (x[wrong] - anchor) >= 0, x[wrong], anchor)
-    x[wrong] = np.where(bracket.success & np.isfinite(root.x), position(root.x), fallback)
-    return x
+        def log_excess(distance: Array, log_tails: Array) -> Array:
+            checkpoint()
+            found = np.nan_to_num(probability(self._position(distance)), nan=0.0)
+            return np.log(np.maximum(found, 1e-308)) - log_tails
+
+        wanted = (np.log(tails),)
+        bracket = elementwise.bracket_root(log_excess, 0.0, 1.0, xmin=0.0, args=wanted, maxiter=10)
+        root = elementwise.find_root(
+            log_excess, bracket.bracket, args=wanted, tolerances={"xatol": 1e-12}, maxiter=60
+        )
+        found = bracket.success & np.isfinite(root.x)
+        verified = found & (np.abs(root.f_x) <= 10 * _TAIL_TOLERANCE)
+        return np.where(found, self._position(root.x), self.anchor), verified
+
+    def _integrated_density(self, x: Array) -> Array:
+        """The chance beyond x, from the density alone."""
+        x = np.asarray(x, dtype=float)[..., None]
+        scale = (np.abs(x - self.anchor) + self.unit) / 8
+        density = self.tail.density(x + self.tail.outward * scale * _DISTANCES)
+        return (np.nan_to_num(density, posinf=0.0) * scale) @ _DISTANCE_WEIGHTS
+
+    def _density_is_usable(self) -> bool:
+        """Whether the density gives the right tail where the cdf can still check it."""
+        try:
+            found = float(self._integrated_density(np.array(self.anchor)))
+        except _SCIPY_FAILURES:
+            return False
+        return abs(found / _ANCHOR_TAIL - 1) < 10 * _TAIL_TOLERANCE

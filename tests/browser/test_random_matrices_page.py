@@ -64,12 +64,14 @@ def test_metropolis_shows_its_traces_and_its_acceptance_surface(app):
     open_view(app, "Metropolis")
     tuned, published = (np.diff(drawn(app, "trace", "y", trace)).std() for trace in (0, 1))
     assert published < tuned / 10
-    select(app, "At the paper's 1,000 variables")
     rates = drawn(app, "surface", "z")
-    assert rates.shape == (11, 999)
-    assert rates[0].mean() > 0.9 > 0.1 > rates[-1].mean()
+    assert rates.shape == (11, 9)
+    assert rates[0].mean() > 0.9 > 0.3 > rates[-1].mean()
     app.choose("Shape η", "0.25")
     app.main.get_by_text("Metropolis needs η of at least 0.5").wait_for()
+    select(app, "Acceptance")
+    first, *_, last = by_row = drawn(app, "by-row", "y", 2)
+    assert by_row[55] < 0.05 < 0.5 < min(first, last)
 
 
 def test_a_draw_becomes_the_target_and_undo_takes_it_back(app):

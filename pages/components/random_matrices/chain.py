@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from norta_core._support.caching import bounded_cache
 from norta_core._support.matrices import Array
 from norta_core.random_matrices import acceptance_surface, metropolis_chain
 from norta_core.random_matrices.chain import PUBLISHED_BURN_IN, PUBLISHED_STEP
@@ -18,7 +19,6 @@ from pages.components.ui.widgets import chart
 SIZE = 2000
 LAGS = 200
 STEPS = (0.0001, 0.0003, 0.001, 0.003, PUBLISHED_STEP, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)
-PAPERS_DIMENSION = 1000
 FORMULAS = r"""
 Write $R = UU^\top$ with $U$ upper triangular. Row $i$ of $U$ is a unit vector $v$ with density
 proportional to $v_1^{\,i + 2\eta - 2}$, where $v_1$ is its diagonal entry. Each row has a chain of
@@ -42,22 +42,22 @@ class Run:
     by_row: dict[str, Array]
 
 
-@st.cache_data(max_entries=32, show_spinner="Running the chain…")
+@bounded_cache(megabytes=8)
 def _run(d: int, step: float | None, eta: float, seed: int) -> Run:
     chain = metropolis_chain(d, SIZE, step=step, eta=eta, seed=seed)
     by_row = {
         "row": np.arange(1, d),
         "step σ": chain.steps,
         "% accepted": 100 * chain.acceptance,
-        "lag-1 autocorrelation": chain.autocorrelation[1],
+        "lag-1 autocorrelation": chain.autocorrelation[1].copy(),
         "effective draws": chain.effective_size,
     }
-    return Run(chain.traces, chain.autocorrelation[: LAGS + 1], by_row)
+    return Run(chain.traces.copy(), chain.autocorrelation[: LAGS + 1].copy(), by_row)
 
 
-@st.cache_data(max_entries=16, show_spinner="Trying every step size…")
+@bounded_cache(megabytes=1)
 def _surface(d: int, eta: float) -> Array:
-    return acceptance_surface(d, STEPS, proposals=min(2000, 200_000 // d), eta=eta, seed=1)
+    return acceptance_surface(d, STEPS, proposals=2000, eta=eta, seed=1)
 
 
 def _trace_figure(chosen: Run, tuned: Run, step: float, row: int) -> go.Figure:
@@ -74,7 +74,7 @@ def _trace_figure(chosen: Run, tuned: Run, step: float, row: int) -> go.Figure:
     )
 
 
-def _memory_figure(chosen: Run, tuned: Run, step: float, row: int) -> go.Figure:
+def _autocorrelation_figure(chosen: Run, tuned: Run, step: float, row: int) -> go.Figure:
     lags = np.arange(LAGS + 1)
     return figure(
         [
@@ -154,7 +154,7 @@ def show_chain(d: int, eta: float, seed: int) -> None:
     with pictures[0]:
         chart(_trace_figure(chosen, tuned, step, row), "trace")
     with pictures[1]:
-        chart(_memory_figure(chosen, tuned, step, row), "memory")
+        chart(_autocorrelation_figure(chosen, tuned, step, row), "memory")
     worth, tuned_worth = (run.by_row["effective draws"][row - 1] for run in (chosen, tuned))
     finding.markdown(
         "A **Metropolis chain** nudges the last matrix by a random step, and accepts or refuses "
@@ -164,12 +164,7 @@ def show_chain(d: int, eta: float, seed: int) -> None:
     )
     left, right = st.columns(2, gap="medium")
     with left:
-        surface = st.container()
-        papers = st.toggle(f"At the paper's {PAPERS_DIMENSION:,} variables")
-        with surface:
-            chart(
-                _surface_figure(_surface(PAPERS_DIMENSION if papers else d, eta), step), "surface"
-            )
+        chart(_surface_figure(_surface(d, eta), step), "surface")
     with right:
         st.markdown(
             "High acceptance is no virtue: tiny steps are all accepted and go nowhere, while huge "

@@ -15,6 +15,7 @@ from pages.components.elliptope import scene
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure, heat_map
 
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _ENTRY = {"range": [-1.04, 1.04], "tickvals": [-1, 0, 1], "zeroline": False}
 
 
@@ -48,17 +49,17 @@ def entry_histogram(entries: Array, law: Any, title: str) -> go.Figure:
 
 
 def time_figure(seconds: Mapping[str, float]) -> go.Figure:
-    micro = [1e6 * each for each in seconds.values()]
+    microseconds = [1e6 * each for each in seconds.values()]
     dots = {
-        "x": micro,
+        "x": microseconds,
         "y": list(seconds),
-        "text": [f"  {number(float(f'{each:.2g}'))}" for each in micro],
+        "text": [f"  {number(float(f'{each:.2g}'))}" for each in microseconds],
         "mode": "markers+text",
         "textposition": "middle right",
         "marker": {"color": style.BLUE, "size": 11},
         "hoverinfo": "skip",
     }
-    low, high = np.floor(np.log10(min(micro)) - 0.1), np.log10(max(micro))
+    low, high = np.floor(np.log10(min(microseconds)) - 0.1), np.log10(max(microseconds))
     decades = [low, high + 0.5 * (high - low)]  # With room for the last label.
     return figure(
         [dots],
@@ -81,8 +82,8 @@ def cloud_figure(points: Array) -> go.Figure:
     return scene.scene_figure([scene.glass(), dots, *scene.skeleton()], showlegend=False)
 
 
-def slice_figure(first: float) -> go.Figure:
-    outline = slice_outline(first)
+def slice_figure(r12: float) -> go.Figure:
+    outline = slice_outline(r12)
     region = line("valid", outline[:, 0], outline[:, 1], style.BLUE)
     region |= {"fill": "toself", "fillcolor": style.faded(style.BLUE, 0.3), "hoverinfo": "skip"}
     square = line("", [-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1], style.GREY, width=1)
@@ -95,8 +96,8 @@ def slice_figure(first: float) -> go.Figure:
     )
 
 
-def entry_laws_figure(dimensions: Sequence[int], first: float) -> go.Figure:
-    """The density of one entry of a uniform matrix, with r₁₂ = `first` marked for d = 3."""
+def entry_laws_figure(dimensions: Sequence[int], r12: float) -> go.Figure:
+    """The density of one entry of a uniform matrix, with this r₁₂ marked for d = 3."""
     x = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 161))
     dashes = ("dot", "solid", "dash", "dashdot")
     colours = (style.GREY, style.BLUE, style.GREEN, style.PURPLE)
@@ -105,7 +106,7 @@ def entry_laws_figure(dimensions: Sequence[int], first: float) -> go.Figure:
         for d, colour, dash in zip(dimensions, colours, dashes, strict=True)
     ]
     return figure(
-        [*traces, _dot("this slice", first, entry_law(3).pdf(first))],
+        [*traces, _dot("this slice", r12, entry_law(3).pdf(r12))],
         title="How likely each value of an entry is",
         xaxis=axis("r₁₂", **_ENTRY),
         yaxis=axis("density", rangemode="tozero"),

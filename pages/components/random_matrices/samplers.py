@@ -29,7 +29,7 @@ METHODS = """
 
 def _histograms(d: int, eta: float, rows: dict[str, SamplerRow]) -> None:
     law = entry_law(d, eta=eta)
-    *tiles, last = *st.columns(4), *st.columns(4)
+    *tiles, last = [*st.columns(4), *st.columns(4)]
     for tile, method in zip(tiles, COMPARED, strict=True):
         with tile:
             if method not in rows:
@@ -67,12 +67,11 @@ def _draw(d: int, eta: float, result: StudyResult[SamplerRow]) -> None:
     if d < 3:
         return
     st.subheader("Inside the elliptope", anchor=False)
-    st.markdown(
-        "The **elliptope** is the body of all valid 3 × 3 matrices, and each dot is "
-        + ("one draw." if d == 3 else "the top left corner of one draw.")
-        + (" Uniform draws fill it evenly." if (d, eta) == (3, 1) else "")
-        + " Drag to turn it."
-    )
+    dot = "one draw" if d == 3 else "the first three variables of one draw"
+    caption = f"The **elliptope** is the body of all valid 3 × 3 matrices, and each dot is {dot}."
+    if d == 3 and eta == 1:
+        caption += " Uniform draws fill it evenly."
+    st.markdown(f"{caption} Drag to turn it.")
     names = list(drawn)
     for column, side, default in zip(st.columns(2), ("Left", "Right"), (0, -1), strict=True):
         with column:

@@ -108,7 +108,7 @@ def one_pair(spec: Spec) -> None:
                 st.dataframe(pd.DataFrame(texts, columns=["z", "c(z)"]).rename_axis("step"))
     a, b = spec.marginals[i], spec.marginals[j]
     formula = None
-    if spec.measure != "pearson" and (a.discrete or b.discrete):
+    if spec.measure != "pearson" and (a.has_ties or b.has_ties):
         formula = pair_curve(marginal("uniform"), marginal("uniform"), spec.measure)
         guess = float(formula.invert(target))
         controls.markdown(

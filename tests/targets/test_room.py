@@ -81,3 +81,10 @@ def test_only_the_pair_that_is_out_of_range_has_room():
 def test_bad_positions_are_refused(i, j):
     with pytest.raises(NortaError, match=r"position|different"):
         entry_range(example("li-hammond"), i, j)
+
+
+def test_a_constant_has_only_zero_and_leaves_the_others_their_room():
+    marginals = [marginal("constant", value=7), *[marginal("norm")] * 3]
+    spec = Spec(marginals, from_upper([0, 0, 0, 0.6, 0.8, 0], 4))
+    assert entry_range(spec, 0, 1).pair == entry_range(spec, 0, 1).norta == (0, 0)
+    assert entry_range(spec, 2, 3).norta == pytest.approx((0, 0.96), abs=1e-9)

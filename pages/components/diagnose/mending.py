@@ -75,11 +75,13 @@ def _show_mends(spec: Spec, mends: list[Mend]) -> None:
     for mend in mends:
         low, high = map(decimals, mend.room)
         room = "No other value works." if low == high else f"It works from {low} to {high}."
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.html(_pair(spec, mend.i, mend.j, room))
+        pair, action = st.columns([5, 3], vertical_alignment="center")
+        pair.html(_pair(spec, mend.i, mend.j, room))
+        with action:
             st.button(
                 f"Change {number(mend.old, 6)} to {number(mend.new, 12)}",
                 key=f"mend-{mend.i}-{mend.j}",
+                width="stretch",
                 on_click=_apply,
                 args=(spec, mend),
             )

@@ -24,7 +24,7 @@ ROW_LABEL_LENGTH = 30
 # What fits in a heat map that is half a page wide.
 MAX_VARIABLES_WITH_NUMBERS = 12
 MAX_ROW_LABELS = 30
-MAX_COLUMN_LABELS = 15
+MAX_COLUMN_LABELS = 12
 CHARACTERS_ACROSS = 45
 
 
@@ -96,7 +96,7 @@ def heat_map(
         row_labels = column_labels = list(names)
     else:
         column_labels = [str(i + 1) for i in range(d)]
-        row_labels = [f"{name}  {i + 1}" for i, name in enumerate(short_names(names, 18))]
+        row_labels = [f"{name}  {i + 1}" for i, name in enumerate(short_names(names, 20))]
     font_size = 12 if d <= 7 else 10
     return figure(
         traces,

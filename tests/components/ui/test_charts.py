@@ -27,5 +27,5 @@ def test_long_names_get_distinct_labels_and_stay_whole_for_hover(d):
     names = [f"Civil works, package {i} of the north site (EUR k)" for i in range(d)]
     drawn = heat_map(np.eye(d), names)
     labels = drawn.layout.yaxis.ticktext
-    assert len(set(labels)) == len(labels) >= min(d, 25) and max(map(len, labels)) <= 23
+    assert len(set(labels)) == len(labels) >= min(d, 25) and max(map(len, labels)) <= 25
     assert list(drawn.data[0].y) == names and drawn.layout.yaxis.scaleanchor == "x"

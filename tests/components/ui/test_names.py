@@ -24,6 +24,15 @@ def test_the_examples_hold():
             ["Steel (t)", "Steel (EUR)", "Concrete", "Piling"],
         ),
         (
+            [
+                "North site 1: Mechanical works",
+                "North site 1: Mechanical tests",
+                "East site 2: Tax",
+            ],
+            18,
+            ["Nor. 1: Mec. wor.", "Nor. 1: Mec. tes.", "East 2: Tax"],
+        ),
+        (
             ["Northern region line 101", "Northern region line 102", "Tax"],
             12,
             ["Northern…101", "Northern…102", "Tax"],

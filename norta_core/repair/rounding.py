@@ -24,6 +24,8 @@ NEARLY_SINGULAR = 1e-5
 # A change of an entry that should stay counts this many times over. Unlike a lock, that can never
 # conflict, and what little the entry moves is lost in the rounding.
 _SPARED_WEIGHT = 30.0
+# Sparing most entries can load the whole move on a few. Past this, spreading it is tried too.
+_MAX_UNITS_WHEN_SPARING = 3
 # Making room needs a valid matrix nearby, and not the very nearest.
 _MAX_ITERATIONS = 200
 
@@ -82,22 +84,33 @@ def round_matrix(
     if smallest_eigenvalue(rounded) >= wanted - EIGENVALUE_TOLERANCE:
         return rounded
 
-    spared = np.zeros_like(locked)
-    if original is not None:
-        before = checked_matrix(original, bounded=False)
-        if before.shape != values.shape:
-            raise NortaError(f"The original has {len(before)} variables, not {len(values)}.")
-        spared = rounded == to_decimals(before, decimals)
-    start = np.where(locked, rounded, values)
-    for floor in rising_floors(wanted, decimals, len(values)):
+    start, nothing = np.where(locked, rounded, values), np.zeros_like(locked)
+    if original is None:
+        return _rounded_inside(start, decimals, wanted, nothing, locked)
+    before = checked_matrix(original, bounded=False)
+    if before.shape != values.shape:
+        raise NortaError(f"The original has {len(before)} variables, not {len(values)}.")
+    untouched = rounded == to_decimals(before, decimals)
+    sparing = _rounded_inside(start, decimals, wanted, untouched, locked)
+    if np.abs(sparing - values).max() <= _MAX_UNITS_WHEN_SPARING * 10.0**-decimals:
+        return sparing
+    spreading = _rounded_inside(start, decimals, wanted, nothing, locked)
+    return min(sparing, spreading, key=lambda result: np.abs(result - values).max())
+
+
+def _rounded_inside(
+    matrix: Array, decimals: int, least: float, spared: Mask, locked: Mask
+) -> Array:
+    """Raise the eigenvalues ever higher, until the rounded matrix has none below `least`."""
+    for floor in rising_floors(least, decimals, len(matrix)):
         try:
-            rounded = to_decimals(with_floor(start, floor, spared, locked), decimals)
+            rounded = to_decimals(with_floor(matrix, floor, spared, locked), decimals)
         except InfeasibleError:
             break  # A higher floor would conflict with the locks too.
-        if smallest_eigenvalue(rounded) >= wanted - EIGENVALUE_TOLERANCE:
+        if smallest_eigenvalue(rounded) >= least - EIGENVALUE_TOLERANCE:
             return rounded
-    if not np.triu(locked, 1).any():
-        return np.eye(len(values))  # The floors have risen to 1, and this is all that is left.
+    if not locked.any():
+        return np.eye(len(matrix))  # The floors have risen to 1, and this is all that is left.
     raise InfeasibleError(
         f"No positive definite matrix with {plural(decimals, 'decimal')} was found that keeps the "
         "locked entries. Ask for more decimals, or remove a lock."

@@ -15,6 +15,8 @@ _PAIRED_CANDIDATES = 160
 _CLOSE_WITH_TIES = 5e-4  # Two coins' correlation moves in steps of this size at n = 10,000.
 _SINGULAR = 1e-6
 _MAX_SWEEPS = 150
+_LEAST_SWEEPS = 3
+_SWEPT_ENTRIES = 150 * 25**2  # A sweep's cost grows as d², so beyond 25 variables there are fewer.
 _PATIENCE = 5
 _SLOW = 0.95  # The search ends when `_PATIENCE` sweeps leave this share of the gap.
 
@@ -29,7 +31,7 @@ def sweep_until_matched(
     gap = gap.copy()
     np.fill_diagonal(gap, 0)
     sizes = []
-    for sweep in range(_MAX_SWEEPS):
+    for sweep in range(int(np.clip(_SWEPT_ENTRIES // gap.size, _LEAST_SWEEPS, _MAX_SWEEPS))):
         sizes.append(np.linalg.norm(gap[free]))
         if sweep >= _PATIENCE and sizes[-1] > _SLOW * sizes[-1 - _PATIENCE]:
             break

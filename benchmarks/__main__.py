@@ -6,6 +6,7 @@ import sys
 NAMES = (
     "matching",
     "sampling",
+    "matched",
     "repair",
     "exact",
     "random_matrices",

@@ -31,6 +31,7 @@ from norta_core.exact import (
 )
 from norta_core.examples import EXAMPLES, example
 from norta_core.files import load_spec, load_workspace, read_matrix, spec_from_data, write_samples
+from norta_core.files.results.report import write_report
 from norta_core.fitting import fit
 from norta_core.marginals import Atoms, Marginal, as_marginal, marginal, mixture
 from norta_core.matching import (
@@ -132,5 +133,6 @@ __all__ = [
     "repair_matrix",
     "round_matrix",
     "spec_from_data",
+    "write_report",
     "write_samples",
 ]

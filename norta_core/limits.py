@@ -6,6 +6,7 @@ from norta_core.errors import LimitError
 
 MEGABYTE = 1_000_000
 DOWNLOAD_VALUES = 20_000_000
+OUTCOME_ROWS = 5_000_000  # On the dashboard, which holds an outcome's value for each.
 WORKBOOK_VALUES = 100_000_000  # About a gigabyte as xlsx. CSV and Parquet have no limit.
 
 

@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +22,14 @@ from norta_core._support.matrices import (
 )
 from norta_core._support.wording import decimals, number, plural
 from norta_core.errors import AccuracyWarning, LimitError, NortaError
-from norta_core.repair import RepairResult
+from norta_core.repair import REPAIRS, RepairResult
 from norta_core.sampling.designs import DESIGNS, score_blocks
 from norta_core.sampling.latin_bias import latin_caveat
 from norta_core.sampling.matched import matched_blocks
 from norta_core.spec import Spec
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A singular matrix that was printed to six decimals can have an eigenvalue this far below zero.
 _ROUNDED_EIGENVALUE = 1e-5
@@ -137,6 +141,40 @@ class Model(ABC):
         [1.0, 0.5, 0.3, 0.6]
         """
         return gathered(self.blocks(n, seed, design), int(n), self.spec.d)
+
+    def frame(self, n: int, seed: Seed = None, design: str = "random") -> "pd.DataFrame":
+        """The rows of `sample` as a data frame.
+
+        Parameters
+        ----------
+        n, seed, design
+            As for `sample`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the variables' names, integers for counts, and ordered categoricals for labels.
+
+        Examples
+        --------
+        >>> from norta_core import example, fit
+        >>> fit(example("project-cost")).frame(5, seed=1)["Delays"].dtype
+        dtype('int64')
+        """
+        import pandas as pd
+
+        columns = {}
+        for name, variable, values in zip(
+            self.spec.names, self.spec.marginals, self.sample(n, seed, design).T, strict=True
+        ):
+            if variable.labels:
+                positions = variable.label_positions(values)
+                columns[name] = pd.Categorical.from_codes(positions, variable.labels, ordered=True)
+            elif variable.integer_valued:
+                columns[name] = values.astype(np.int64)
+            else:
+                columns[name] = values
+        return pd.DataFrame(columns)
 
     def blocks(
         self,
@@ -273,7 +311,11 @@ class NortaModel(Model):
     def __init__(self, spec: Spec, sigma_z: ArrayLike, repair: RepairResult | None = None) -> None:
         self.spec, self.inputs = spec, spec.d
         self.sigma_z, self.repair = read_only(_checked_normal_matrix(sigma_z, spec)), repair
-        self.description = f"NORTA with the {repair.method} repair" if repair else "NORTA"
+        self.description = "NORTA"
+        if repair:
+            self.description += (
+                f" with the repair “{REPAIRS[repair.method].title}” ({repair.method})"
+            )
 
     @property
     def lambda_z(self) -> Array:

@@ -29,3 +29,9 @@ def test_a_rounded_singular_matrix_reports_what_is_really_sampled():
     model = NortaModel(NORMALS, rounded)
     root = model.normal_scores(np.eye(3))
     np.testing.assert_allclose(model.achieved, root @ root.T, atol=1e-9)
+
+
+def test_a_notebook_shows_the_pair_that_is_missed_most_first_and_names_as_text():
+    model = NortaModel(NORMALS.replace(names=["<b>", "b", "c"]), np.eye(3))
+    first_row = model._repr_html_().split("<tr>")[2]
+    assert "&lt;b&gt; and b" in first_row and "−0.9000" in first_row

@@ -1,46 +1,37 @@
 """Samples out: CSV, Parquet and xlsx, and the Python that draws them again."""
 
-import os
 import pprint
 import secrets
-import sys
 import textwrap
+import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
-from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from norta_core._support.arguments import Seed, brief, one_of, whole_number
-from norta_core._support.atomic import replacing
-from norta_core._support.matrices import Array, upper
-from norta_core.errors import NortaError
-from norta_core.files.tables.csv_out import csv_bytes, csv_line
-from norta_core.files.tables.xlsx_out import (
-    SPEC_SHEET,
-    WorkbookWriter,
-    numbers_xml,
-    row_xml,
-    sheets_for,
-)
+from norta_core._support.arguments import Seed, whole_number
+from norta_core._support.matrices import Array
+from norta_core.errors import AccuracyWarning
+from norta_core.files.results import columns as writing
+from norta_core.files.results.columns import Column, Target
+from norta_core.files.results.record import write_record
+from norta_core.files.tables.xlsx_out import WorkbookWriter
 from norta_core.limits import DOWNLOAD_VALUES, check_workbook_size
 from norta_core.model import Model
-from norta_core.sampling.summary import sample_correlation
+from norta_core.outcomes.formula import Formula
+from norta_core.outcomes.saved import outcomes_of, parse_all
+from norta_core.sampling.summary import keeping_first
 from norta_core.spec import Spec
-from norta_core.spec_format import to_json
 from norta_core.workspace import Workspace
 
-FORMATS = ("csv", "parquet", "xlsx")
 SPEC_FILE = "norta-spec.json"
 
-_ROW_GROUP_VALUES = 2**21
-_CELL_CHARACTERS = 30_000  # Excel holds 32,767.
 _LONGEST_SNIPPET = 2_500
+_LEAST_CHARACTERS_A_NUMBER = 4
 
 
 def write_samples(
-    target: str | os.PathLike[str] | IO[bytes],
+    target: Target,
     model: Model,
     n: int,
     *,
@@ -48,47 +39,119 @@ def write_samples(
     design: str = "random",
     format: str | None = None,
     workspace: Workspace | None = None,
+    outcomes: bool = False,
 ) -> None:
     """Write the rows of ``model.sample(n, seed, design)`` without holding them all.
 
-    `target` is a path, which appears only when it is whole, or a binary file. `format` is ``csv``,
-    ``parquet`` or ``xlsx``: by default the path's suffix, and ``csv`` for a file. A workbook also
-    records how the rows were made; give the `workspace` for it to hold the saved choices too.
+    Counts are written as integers, and labelled variables as their labels. A workbook also records
+    how the rows were made, checks their marginals and correlations, and sums up the outcomes.
+
+    Parameters
+    ----------
+    target : path or binary file
+        A path appears only when it is whole.
+    model : Model
+    n, seed, design
+        As for `Model.sample`.
+    format : {"csv", "parquet", "xlsx"}, optional
+        By default the path's suffix, and CSV for a file.
+    workspace : Workspace, optional
+        Gives the outcomes, and the saved choices that a workbook holds.
+    outcomes : bool, default False
+        Whether to add a column for each of the workspace's outcomes, or for the total if it has
+        none. A row with no value gets an empty cell.
+
+    Raises
+    ------
+    NortaError
+        If the format is unknown, the file cannot be written, or an outcome's formula has a mistake.
+    LimitError
+        If a workbook would hold more than 100 million values.
+
+    Examples
+    --------
+    >>> import io
+    >>> from norta_core import example, fit
+    >>> file = io.BytesIO()
+    >>> write_samples(file, fit(example("project-cost")), 100, seed=1, outcomes=True)
+    >>> print(file.getvalue().decode().splitlines()[0])
+    Labour,Materials,Equipment,Delays,Total
     """
-    path = target if isinstance(target, str | os.PathLike) else None
-    if format is None:
-        format = (Path(path).suffix[1:].lower() if path is not None else "") or "csv"
-        if format not in FORMATS:
-            raise NortaError(f"Samples go to .csv, .parquet or .xlsx, not {brief('.' + format)}.")
-    one_of(format, FORMATS, "format")
-    n = whole_number(n, "The number of rows")
+    format, n = writing.format_of(target, format), whole_number(n, "The number of rows")
+    spec, workspace = model.spec, workspace or Workspace(model.spec)
+    formulas = parse_all(outcomes_of(workspace), spec) if outcomes else {}
     if format == "xlsx":
-        check_workbook_size(n, model.spec.d)
-    if seed is None and format == "xlsx":
-        seed = secrets.randbits(48)  # So that the workbook can say how to draw its rows again.
-    blocks = model.blocks(n, seed, design)
-    opened: Any = nullcontext(target) if path is None else replacing(path)
-    with opened as file:
-        if format == "csv":
-            _write_csv_header(file, model.spec.names)
-            for block in blocks:
-                file.write(_csv(block, model.spec))
-        elif format == "parquet":
-            _write_parquet(file, blocks, model.spec)
-        else:
-            book = WorkbookWriter(file)
-            with book.archive:
-                first = _write_sample_sheets(book, blocks, n, model.spec)
-                _write_record(book, model, first, n, seed, design)
-                _write_spec(book, workspace or Workspace(model.spec))
-                book.finish()
+        check_workbook_size(n, spec.d + len(formulas))
+        if seed is None:
+            seed = secrets.randbits(48)  # So that the workbook can say how to draw its rows again.
+        with writing.opened(target) as file:
+            _write_workbook(file, model, workspace, formulas, (n, seed, design))
+        return
+    blocks = _with_outcomes(model.blocks(n, seed, design), formulas)
+    write = writing.write_csv if format == "csv" else writing.write_parquet
+    with writing.opened(target) as file:
+        write(file, _columns(spec, formulas), blocks)
+
+
+def _write_workbook(
+    file: IO[bytes],
+    model: Model,
+    workspace: Workspace,
+    formulas: dict[str, Formula],
+    sampling: tuple[int, Seed, str],
+) -> None:
+    spec, n = model.spec, sampling[0]
+    notes: list[str] = []
+    first_rows = np.empty((min(n, DOWNLOAD_VALUES // spec.d), spec.d))
+    blocks = keeping_first(model.blocks(*sampling, report=notes.append), first_rows)
+    book = WorkbookWriter(file)
+    with book.archive:
+        writing.write_sheets(book, _columns(spec, formulas), _with_outcomes(blocks, formulas), n)
+        write_record(book, model, workspace, first_rows, sampling, notes)
+        book.finish()
+    for note in notes:
+        warnings.warn(note, AccuracyWarning, stacklevel=3)
+
+
+def _columns(spec: Spec, outcome_names: Iterable[str]) -> list[Column]:
+    columns = list(map(Column, spec.names, spec.marginals))
+    for name in outcome_names:
+        while name in (column.name for column in columns):
+            name = f"{name} (outcome)"
+        columns.append(Column(name))
+    return columns
+
+
+def _with_outcomes(blocks: Iterable[Array], formulas: dict[str, Formula]) -> Iterator[Array]:
+    for block in blocks:
+        if formulas:
+            block = np.column_stack([block, *(formula(block) for formula in formulas.values())])
+        yield block
 
 
 def python_snippet(workspace: Workspace, n: int, seed: int, design: str = "random") -> str:
-    """Python that draws these very samples. A long spec is read from the file `SPEC_FILE`."""
+    """Python that draws the very samples of a workspace.
+
+    Parameters
+    ----------
+    workspace : Workspace
+    n, seed, design
+        As for `Model.sample`, with an integer seed.
+
+    Returns
+    -------
+    str
+        Code that sets `samples`. A long spec is read from the file ``norta-spec.json``.
+
+    Examples
+    --------
+    >>> from norta_core import Workspace, example
+    >>> print(python_snippet(Workspace(example("ties")), 100, 7).splitlines()[-1])
+    samples = workspace.fit().sample(100, seed=7, design='random')
+    """
     spec, text = workspace.spec, ""
     values = spec.d**2 + sum(np.size(v) for m in spec.marginals for v in m.params.values())
-    if values < _LONGEST_SNIPPET / 4:
+    if values < _LONGEST_SNIPPET / _LEAST_CHARACTERS_A_NUMBER:
         text = pprint.pformat(workspace.to_dict(), width=96, compact=True, sort_dicts=False)
     if 0 < len(text) <= _LONGEST_SNIPPET:
         name, opening = "Workspace", f"Workspace.from_dict(\n{textwrap.indent(text, '    ')}\n)"
@@ -98,115 +161,3 @@ def python_snippet(workspace: Workspace, n: int, seed: int, design: str = "rando
         f"from norta_core import {name}\n\nworkspace = {opening}\n"
         f"samples = workspace.fit().sample({int(n)}, seed={int(seed)}, design={design!r})\n"
     )
-
-
-def _arrow(block: Array, spec: Spec) -> Any:
-    import pyarrow as pa
-
-    columns = [
-        column.astype(np.int64) if variable.integer_valued else column
-        for column, variable in zip(block.T, spec.marginals, strict=True)
-    ]
-    return pa.table(columns, names=list(spec.names))
-
-
-def _write_csv_header(file: IO[bytes], names: Iterable[str]) -> None:
-    """Standard output goes to other programs, which would take Excel's mark for part of a name."""
-    header = f"{csv_line(names)}\n"
-    is_standard_output = file is getattr(sys.stdout, "buffer", None)
-    file.write(header.encode() if is_standard_output else csv_bytes(header))
-
-
-def _csv(block: Array, spec: Spec) -> bytes:
-    """Arrow prints the shortest digits that read back as the same float."""
-    import pyarrow as pa
-    from pyarrow import csv
-
-    lines = pa.BufferOutputStream()
-    csv.write_csv(_arrow(block, spec), lines, csv.WriteOptions(include_header=False))
-    return lines.getvalue().to_pybytes()
-
-
-def _write_parquet(file: IO[bytes], blocks: Iterable[Array], spec: Spec) -> None:
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    schema = _arrow(np.empty((0, spec.d)), spec).schema
-    repeating = [name for name, m in zip(spec.names, spec.marginals, strict=True) if m.discrete]
-    with parquet.ParquetWriter(file, schema, use_dictionary=repeating) as writer:
-        group, values = [], 0
-        for block in blocks:
-            group.append(_arrow(block, spec))
-            values += block.size
-            if values >= _ROW_GROUP_VALUES:
-                writer.write_table(pa.concat_tables(group))
-                group, values = [], 0
-        if group:
-            writer.write_table(pa.concat_tables(group))
-
-
-def _write_sample_sheets(
-    book: WorkbookWriter, blocks: Iterator[Array], n: int, spec: Spec
-) -> Array:
-    """Returns the first rows: as many as the sampled correlations can afford."""
-    # Kendall's tau sorts the rows once for each pair.
-    cost = spec.d**2 if spec.measure == "kendall" else spec.d
-    first = np.empty((min(n, max(DOWNLOAD_VALUES // cost, 500)), spec.d))
-    rest, done = first[:0], 0
-
-    def rows(count: int) -> Iterator[bytes]:
-        nonlocal rest, done
-        while count:
-            block = rest if len(rest) else next(blocks)
-            block, rest = np.split(block, [min(count, 1 + 200_000 // spec.d)])
-            kept = first[done : done + len(block)]
-            kept[:] = block[: len(kept)]
-            done, count = done + len(block), count - len(block)
-            yield numbers_xml(_csv(block, spec))
-
-    for title, count in sheets_for("Samples", n):
-        book.sheet(title, spec.names, count, rows(count))
-    return first
-
-
-def _write_record(
-    book: WorkbookWriter, model: Model, first: Array, n: int, seed: Seed, design: str
-) -> None:
-    spec = model.spec
-    about = {
-        "Method": model.description,
-        # As text, since Excel keeps only 15 digits of a number.
-        "Seed": str(seed) if isinstance(seed, int | np.integer) else "from a generator",
-        "Design": design,
-        "Rows": n,
-        "Sheets of samples": len(book.titles),
-        "Measure": spec.measure,
-        "Largest |achieved − target|": model.worst_error,
-        "Rows behind “Sampled”": len(first),
-    }
-    book.table("About", ["Item", "Value"], about.items(), len(about))
-    variables = zip(spec.names, map(repr, spec.marginals), strict=True)
-    book.table("Variables", ["Name", "Marginal"], variables, spec.d)
-    names = ([spec.names[k] for k in side] for side in np.triu_indices(spec.d, 1))
-    matrices = spec.correlation, model.achieved, sample_correlation(first, spec.measure)
-    book.table(
-        "Correlations",
-        ["Variable", "With", "Target", "Achieved", "Sampled"],
-        zip(*names, *(upper(matrix).tolist() for matrix in matrices), strict=True),
-        spec.d * (spec.d - 1) // 2,
-    )
-
-
-def _write_spec(book: WorkbookWriter, workspace: Workspace) -> None:
-    """The spec file, a line to a cell, if a spec file can hold these marginals."""
-    if any(variable.family is None for variable in workspace.spec.marginals):
-        return
-    cells = []
-    for line in to_json(workspace.to_dict()).split("\n")[:-1]:
-        start = 0
-        while len(line) - start > _CELL_CHARACTERS:
-            end = line.rindex(", ", start, start + _CELL_CHARACTERS) + 1
-            cells.append(line[start:end])
-            start = end
-        cells.append(line[start:])
-    book.sheet(SPEC_SHEET, [], len(cells), (row_xml([cell]) for cell in cells), 120)

@@ -9,7 +9,6 @@ import numpy as np
 from norta_core._support.matrices import Array
 from norta_core._support.wording import number
 from norta_core.errors import NortaError
-from norta_core.exact import fit_exact
 from norta_core.fitting import norta_works
 from norta_core.model import Model
 from norta_core.repair import REPAIRS
@@ -70,9 +69,8 @@ class Alternatives:
             if name != method:
                 fit = partial(normal.replace(method=name).fit, seconds=_REPAIR_SECONDS)
                 yield self._fit("repair", f"Repair: {repair.title}", fit)
-        yield self._fit(
-            "exact", "Exact model", partial(fit_exact, self.spec, seconds=_EXACT_SECONDS)
-        )
+        exact = normal.replace(method="exact")
+        yield self._fit("exact", "Exact model", partial(exact.fit, seconds=_EXACT_SECONDS))
 
     def _fit(self, kind: str, title: str, fit: Callable[[], Model]) -> Alternative | Unavailable:
         if title not in self._fitted:

@@ -19,6 +19,8 @@ NOT_BOUNDS = (
     "These are examples, not bounds. Other distributions have the same marginals and correlations, "
     "and some give figures outside this range."
 )
+COMPARED_PERCENTILES = (80, 99, 99.9)
+_MET = 1e-6
 _ROWS = 100_000
 _MAX_VALUES = 4_000_000
 _BATCHES = 20
@@ -74,6 +76,21 @@ class CopulaComparison:
         size = case.outcome.percentile(percent) - reference
         return Shift(size, margin, reference, abs(reference) > spread / 2)
 
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """A header, and for each case its figures with their shifts, and how far it misses."""
+        header = ["Dependence", "Mean", *(f"P{percent:g}" for percent in COMPARED_PERCENTILES)]
+        rows = []
+        for case in self.cases:
+            row = [case.alternative.title, case.outcome.estimate_mean().texts()[0]]
+            for percent in COMPARED_PERCENTILES:
+                text = case.outcome.estimate_percentile(percent).texts()[0]
+                if case is not self.cases[0]:
+                    text += f" ({self.shift(case, percent)})"
+                row.append(text)
+            miss = case.alternative.miss
+            rows.append([*row, "ignored" if miss is None else _miss_text(miss)])
+        return [*header, "Target"], rows
+
     def sentence(self, percent: float = 99) -> str:
         """What moves this percentile, and by how much."""
         figure, clauses = f"P{percent:g}", []
@@ -99,6 +116,10 @@ class CopulaComparison:
             clauses[-1] = f"and {clauses[-1]}"
         text = ", ".join(clauses)
         return f"{text[:1].upper()}{text[1:]}." if text else ""
+
+
+def _miss_text(miss: float) -> str:
+    return "met" if miss <= _MET else f"missed by {number(miss, 2)}"
 
 
 def _by_batch(outcome: Outcome, percent: float) -> Array:

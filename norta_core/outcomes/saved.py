@@ -11,13 +11,12 @@ from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.model import Model, gathered
 from norta_core.outcomes.formula import TOTAL, Formula, parse
-from norta_core.outcomes.result import Outcome
+from norta_core.sampling.checks import checked_rows
+from norta_core.sampling.summary import keeping_first
 from norta_core.spec import Spec
 from norta_core.workspace import SavedOutcome, Workspace
 
 DEFAULT_OUTCOME = SavedOutcome("Total", TOTAL)
-_KEPT_ROWS = 200_000
-_KEPT_VALUES = 2_500_000
 
 
 def outcomes_of(workspace: Workspace) -> tuple[SavedOutcome, ...]:
@@ -45,32 +44,18 @@ class Run:
     caveats: tuple[str, ...]
 
 
-def kept_rows(n: int, d: int) -> int:
-    """How many of n rows are held in memory for charts and checks."""
-    return min(n, _KEPT_ROWS, _KEPT_VALUES // d)
-
-
 def run(model: Model, formulas: Mapping[str, Formula], n: int, seed: Seed, design: str) -> Run:
     """The formulas over the rows of ``model.sample(n, seed, design)``."""
     caveats: list[str] = []
-    first_rows = np.empty((kept_rows(n, model.spec.d), model.spec.d))
+    first_rows = np.empty((checked_rows(n, model.spec.d), model.spec.d))
 
     def computed() -> Iterable[Array]:
         done = 0
-        for block in model.blocks(n, seed, design, report=caveats.append):
-            place = first_rows[done : done + len(block)]
-            place[:] = block[: len(place)]
+        blocks = model.blocks(n, seed, design, report=caveats.append)
+        for block in keeping_first(blocks, first_rows):
             done += len(block)
             checkpoint(done / n)
             yield np.array([formula(block) for formula in formulas.values()]).T
 
     values = gathered(computed(), n, len(formulas))
     return Run(dict(zip(formulas, values.T, strict=True)), first_rows, tuple(caveats))
-
-
-def named_outcome(name: str, values: Array, formula: Formula, spec: Spec) -> Outcome:
-    """An `Outcome` whose error, if it has no value at all, says which of several it is."""
-    try:
-        return Outcome(values, formula, spec)
-    except NortaError as error:
-        raise NortaError(f"{name}: {error}") from None

@@ -1,1 +1,1 @@
-"""Sampling designs, and statistics of samples."""
+"""Sampling designs, matched rows, and checks of samples."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from norta_core._support.interruption import checkpoint
-from norta_core._support.matrices import Array
+from norta_core._support.matrices import Array, Indices
 from norta_core._support.wording import listed, number, plural
 from norta_core.sampling.designs import Copula
 from norta_core.sampling.latin import MAX_RANKED_ROWS, ranks_and_positions, stratum_scores
@@ -19,6 +19,8 @@ from norta_core.spec import Spec
 _WORTH_SAYING = 0.01  # A bias in a correlation.
 _BROKEN_SHARE_WORTH_SAYING = 1e-3
 _ZERO = 1e-8  # For an eigenvalue, and for a variable's part in its eigenvector.
+_BESIDE_AN_EDGE = 1e-9
+_LEAST_JUMP = 1e-6  # Anything smaller is the slope of a continuous stretch.
 _PILOT_VALUES = 2**21
 _PILOT_GROUPS = 8
 _MAX_SAMPLES_IN_A_GROUP = 50
@@ -28,7 +30,7 @@ _REMEDY = "The designs matched, sobol and random do not have this bias."
 
 def latin_caveat(spec: Spec, achieved: Array, copula: Copula, inputs: int, n: int) -> str | None:
     """A sentence on the bias of n Latin hypercube rows of a model, if it is large enough."""
-    if n < 2 or not any(variable.discrete for variable in spec.marginals):
+    if n < 2 or not any(variable.has_ties for variable in spec.marginals):
         return None
     moved_share, lost = np.array(
         [_disturbance(spec, i, min(n, MAX_RANKED_ROWS)) for i in range(spec.d)]
@@ -42,13 +44,15 @@ def latin_caveat(spec: Spec, achieved: Array, copula: Copula, inputs: int, n: in
             f"relation among {listed(spec.names[i] for i in related)}. {_REMEDY}"
         )
 
-    bound = np.triu(np.abs(achieved) * np.minimum(lost[:, None] + lost, 1), 1)
+    lost_in_pair = np.triu(np.minimum(lost[:, None] + lost, 1), 1)
+    bound = np.abs(achieved) * lost_in_pair
     bound[np.abs(achieved) > 1 - _ZERO] = 0  # Copies stay copies.
     if bound.max() <= _WORTH_SAYING:
         return None
     samples_in_a_group = min(_PILOT_VALUES // (_PILOT_GROUPS * n * inputs), _MAX_SAMPLES_IN_A_GROUP)
     if samples_in_a_group:
-        bias = np.where(bound > 0, _measured_bias(spec, copula, inputs, n, samples_in_a_group), 0)
+        measured = _measured_bias(spec, copula, inputs, n, samples_in_a_group)
+        bias = np.where(lost_in_pair > 0, measured, 0)
         wording = "is off by about"
     else:
         bias, wording = bound, "may be weakened by up to"
@@ -63,16 +67,16 @@ def latin_caveat(spec: Spec, achieved: Array, copula: Copula, inputs: int, n: in
 
 def _disturbance(spec: Spec, i: int, n: int) -> tuple[float, float]:
     """The share of rows in which variable i jumps, and 1 − its correlation with itself before."""
-    if not spec.marginals[i].discrete:
+    if not spec.marginals[i].has_ties:
         return 0.0, 0.0
     score = spec.matcher.scores[i]
-    jumps = score(score.edges + 1e-9) - score(score.edges - 1e-9)
+    jumps = score(score.edges + _BESIDE_AN_EDGE) - score(score.edges - _BESIDE_AN_EDGE)
     tail = ndtr(-np.abs(score.edges))
     crossing = np.minimum(np.sqrt(2 * tail * (1 - tail) / (np.pi * n)), 2 * tail)
-    return float(crossing[jumps > 1e-6].sum()), float(crossing @ jumps**2 / 2)
+    return float(crossing[jumps > _LEAST_JUMP].sum()), float(crossing @ jumps**2 / 2)
 
 
-def _exactly_related(achieved: Array, among: np.ndarray) -> np.ndarray:
+def _exactly_related(achieved: Array, among: Indices) -> Indices:
     """Those of these variables that obey a linear equation, other than being copies."""
     is_copy = np.triu(np.abs(achieved[np.ix_(among, among)]) > 1 - _ZERO, 1).any(axis=0)
     among = among[~is_copy]

@@ -13,6 +13,10 @@ from norta_core.sampling.rearranging.search import TOLERANCE, Rearranged, rearra
 from norta_core.spec import Spec
 
 NO_CLOSER_ORDER = "No closer order was found: the rows are too few, or the target is out of reach."
+NOT_INDEPENDENT = (
+    "Matched rows are not independent of each other: right for a risk model or teaching data, "
+    "wrong for a power study."
+)
 _AIMED_AT_REPAIR = "The target is out of reach, so they aim at the repaired model's correlations."
 _BLOCK_VALUES = 2**22
 _LEAST_ROWS_PER_VARIABLE = 8  # A block needs several times more rows than variables.

@@ -11,6 +11,8 @@ from norta_core._support.matrices import Array
 from norta_core.marginals import Marginal
 
 POINTS = 512
+_FEW_VALUES = 30
+_SHAKE = 0.2  # As a share of the smallest gap between two values.
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,10 @@ def pair_stages(a: Marginal, b: Marginal, normal: float) -> Stages:
 def scattered(x: Array) -> Array:
     """`x` with the ties of any few-valued row moved slightly apart, for display."""
     x = x.copy()
-    for row, shake in zip(x, np.random.default_rng(0).uniform(-0.2, 0.2, x.shape), strict=True):
-        if 1 < len(values := np.unique(row)) <= 30:
+    shakes = np.random.default_rng(0).uniform(-_SHAKE, _SHAKE, x.shape)
+    for row, shake in zip(x, shakes, strict=True):
+        values = np.unique(row)
+        if 1 < len(values) <= _FEW_VALUES:
             row += shake * np.diff(values).min()
     return x
 

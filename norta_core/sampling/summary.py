@@ -1,6 +1,6 @@
 """What a sample shows: its correlations, their sampling error, and its histograms."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -15,6 +15,10 @@ from norta_core.marginals.preview import display_bins
 from norta_core.matching import MEASURES
 
 _BATCHES = 25
+_LEAST_BATCHES = 5
+_LEAST_BATCH_ROWS = 10
+_HISTOGRAM_BINS = 40
+_NOTABLE_ATOM = 0.05
 
 
 def sample_correlation(samples: Array, measure: str = "pearson") -> Array:
@@ -45,37 +49,53 @@ def sampling_margin(samples: Array, measure: str) -> Array:
 
     They suit independent rows. NaN where too few batches show any variation.
     """
-    batches = np.array_split(samples, int(np.clip(len(samples) // 10, 1, _BATCHES)))
+    batches = np.array_split(samples, np.clip(len(samples) // _LEAST_BATCH_ROWS, 1, _BATCHES))
     estimates = np.ma.masked_invalid([sample_correlation(batch, measure) for batch in batches])
     counts = estimates.count(axis=0)
-    spread = np.sqrt(
-        np.ma.filled(estimates.anom(axis=0) ** 2, 0).sum(axis=0) / np.maximum(counts - 1, 1)
-    )
-    margin = stats.t.ppf(0.975, np.maximum(counts - 1, 1)) * spread / np.sqrt(len(batches))
-    return np.where(counts >= 5, margin, np.nan)
+    degrees_of_freedom = np.maximum(counts - 1, 1)
+    squares = np.ma.filled(estimates.anom(axis=0) ** 2, 0).sum(axis=0)
+    standard_error = np.sqrt(squares / degrees_of_freedom / len(batches))
+    margin = stats.t.ppf(0.975, degrees_of_freedom) * standard_error
+    return np.where(counts >= _LEAST_BATCHES, margin, np.nan)
 
 
-def leading_rows(blocks: Iterable[Array], count: int, columns: Sequence[int]) -> Array:
-    """Some columns of a stream's first `count` rows; the rest is never drawn."""
-    kept = []
+def keeping_first(blocks: Iterable[Array], first_rows: Array) -> Iterator[Array]:
+    """The same blocks, filling `first_rows` on the way with as many rows as it has room for."""
+    done = 0
     for block in blocks:
-        kept.append(block[:count, columns])
-        count -= len(block)
-        if count <= 0:
-            break
-    return np.concatenate(kept)
+        place = first_rows[done : done + len(block)]
+        place[:] = block[: len(place)]
+        done += len(block)
+        yield block
 
 
 @dataclass(frozen=True)
 class Histogram:
-    """The share of a sample in each bin, beside the share that its marginal puts there."""
+    """The share of a sample in each bin, beside the share that its marginal puts there.
+
+    A continuous marginal's `spikes`, such as a risk event's 0, would dwarf the bins, and so stand
+    apart: each value with the share of the sample that has it.
+    """
 
     centres: Array
     sampled: Array
     expected: Array
+    spikes: tuple[tuple[float, float], ...] = ()
+
+
+def spikes_of(variable: Marginal) -> Array:
+    """The values that a marginal with a continuous part takes in a notable share of the rows."""
+    if variable.discrete:
+        return np.empty(0)
+    return variable.atoms.values[variable.atoms.probabilities >= _NOTABLE_ATOM]
 
 
 def histogram(column: Array, variable: Marginal) -> Histogram:
-    centres, edges = display_bins(variable, 40)
-    below = np.searchsorted(np.sort(column), edges, "right")
-    return Histogram(centres, np.diff(below) / len(column), np.diff(variable.cdf(edges)))
+    centres, edges = display_bins(variable, max(_HISTOGRAM_BINS, len(variable.labels or ())))
+    spikes = spikes_of(variable)
+    spread = np.sort(column[~np.isin(column, spikes)])
+    sampled = np.diff(np.searchsorted(spread, edges, "right")) / len(column)
+    in_spikes = variable.atoms.probabilities[np.isin(variable.atoms.values, spikes)]
+    below = variable.cdf(edges) - (edges[:, None] >= spikes) @ in_spikes
+    shares = tuple((float(value), float(np.mean(column == value))) for value in spikes)
+    return Histogram(centres, sampled, np.diff(below), shares)

@@ -47,7 +47,7 @@ def test_a_repair_or_a_clip_is_reported(norta):
 def test_sample_can_be_exact(norta):
     _, out, err = norta("sample singular.json -n 100 --method exact")
     np.testing.assert_allclose(rows_of(out).sum(axis=1), 1.5, atol=1e-7)
-    assert err == ""
+    assert "P99 is 1.5 against" in err
 
 
 def test_sample_uses_the_saved_choices(norta):

@@ -5,11 +5,13 @@ Each is a module with `PURPOSE` (a sentence of help), `add_arguments(parser)` an
 
 import argparse
 
-from norta_core.cli.commands import check, repair, sample
+from norta_core.cli.commands import check, outcome, reorder, repair, sample
 
 COMMANDS = {
     "check": check,
     "sample": sample,
+    "outcome": outcome,
+    "reorder": reorder,
     "repair": repair,
 }
 

@@ -5,38 +5,43 @@ import sys
 
 from norta_core import files
 from norta_core.cli.console import note
-from norta_core.cli.options import add_seconds, whole_number
-from norta_core.fitting import accuracy_caveat, changes_made
-from norta_core.model import NortaModel
-from norta_core.sampling.designs import DESIGNS
-from norta_core.workspace import SAMPLING_METHODS
+from norta_core.cli.sampling_options import add_sampling_options, chosen_model, chosen_workspace
+from norta_core.errors import NortaError
+from norta_core.files.results.notes import model_notes
+from norta_core.workspace import Workspace
 
 PURPOSE = "Draw samples from a spec."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", help="a spec file; its saved method, locks and weights are used")
-    parser.add_argument("-n", type=whole_number, required=True, help="number of rows")
-    parser.add_argument("--seed", type=whole_number, help="the same seed gives the same rows")
-    parser.add_argument("--design", choices=DESIGNS, default="random")
-    parser.add_argument("--method", choices=SAMPLING_METHODS, help="a repair, or exact (nearest)")
-    parser.add_argument("--clip", action="store_true", help="move targets into each pair's range")
+    add_sampling_options(parser)
+    parser.add_argument("--outcomes", action="store_true", help="add a column for each outcome")
     parser.add_argument("-o", "--output", help=".csv, .xlsx or .parquet (CSV to standard output)")
-    add_seconds(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    saved = files.load_workspace(options.spec)
-    workspace = saved.replace(
-        method=options.method or saved.method, clip=options.clip or saved.clip
-    )
-    model = workspace.fit(seconds=options.seconds)
-    target = sys.stdout.buffer if options.output is None else options.output
+    workspace = chosen_workspace(options)
+    n, seed = options.n, options.seed
+    if _saves_its_rows(workspace):
+        n = workspace.rows if n is None else n
+        seed = workspace.seed if seed is None else seed
+    elif n is None:
+        raise NortaError("This spec file saves no number of rows, so give one with -n.")
+    model = chosen_model(workspace, options)
     files.write_samples(
-        target, model, options.n, seed=options.seed, design=options.design, workspace=workspace
+        sys.stdout.buffer if options.output is None else options.output,
+        model,
+        n,
+        seed=seed,
+        design=options.design or workspace.design,
+        workspace=workspace,
+        outcomes=options.outcomes,
     )
-    if isinstance(model, NortaModel):
-        for change in changes_made(model):
-            note(change)
-    if caveat := accuracy_caveat(workspace.spec):
-        note(caveat)
+    for sentence in model_notes(model).all():
+        note(sentence)
+
+
+def _saves_its_rows(workspace: Workspace) -> bool:
+    """Whether the file chose rows, a seed or a design. Without, each run gives fresh rows."""
+    default = Workspace(workspace.spec)
+    return any(getattr(workspace, x) != getattr(default, x) for x in ("rows", "seed", "design"))

@@ -1,21 +1,28 @@
-"""Figures of single variables, and of samples."""
+"""The picture of one marginal."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from norta_core._support.matrices import Array
 from norta_core.marginals import Marginal
 from norta_core.marginals.preview import preview
-from norta_core.sampling.summary import Histogram
 from pages.components.ui import style
-from pages.components.ui.charts import Trace, axis, figure, row_axis
+from pages.components.ui.charts import Trace, axis, figure
+from pages.components.ui.names import short_names
 from pages.components.ui.text import chart_text
 
 
+def value_axis(variable: Marginal, title: str = "", **settings: Any) -> dict[str, Any]:
+    """An axis for a variable's values, which shows its labels if it has any."""
+    if variable.labels:
+        settings["tickvals"] = list(variable.label_values)
+        settings["ticktext"] = list(map(chart_text, short_names(variable.labels, 12)))
+    return axis(title, **settings)
+
+
 def density(variable: Marginal) -> go.Figure:
+    """Bars or a density. A value with a probability of its own is a stem, on a scale of its own."""
     shape = preview(variable)
     trace: Trace = {
         "x": shape.x,
@@ -26,101 +33,34 @@ def density(variable: Marginal) -> go.Figure:
         trace |= {"type": "bar", "marker": {"color": style.BLUE}}
     else:
         trace |= {"fill": "tozeroy", "mode": "lines", "line": {"color": style.BLUE}}
-    title = "probability" if shape.bars else "density"
-    return figure([trace], height=140, xaxis=axis(), yaxis=axis(title, rangemode="tozero"))
-
-
-def histogram_figure(name: str, bins: Histogram, *, discrete: bool) -> go.Figure:
-    bars = {
-        "type": "bar",
-        "name": "sample",
-        "x": bins.centres,
-        "y": bins.sampled,
-        "marker": {"color": style.faded(style.BLUE, 0.6)},
+    layout = {
+        "xaxis": value_axis(variable),
+        "yaxis": axis("probability" if shape.bars else "density", rangemode="tozero"),
     }
-    truth = {
-        "name": "marginal",
-        "x": bins.centres,
-        "y": bins.expected,
-        "mode": "markers" if discrete else "lines",
-        "line": {"color": style.ORANGE, "width": 2.5},
-        "marker": {"color": style.ORANGE, "size": 7},
+    if not len(shape.atom_values):
+        return figure([trace], height=140, **layout)
+    stems = {
+        "x": shape.atom_values,
+        "y": shape.atom_probabilities,
+        "yaxis": "y2",
+        "mode": "markers",
+        "marker": {"color": style.ORANGE, "size": 9},
+        "cliponaxis": False,
+        "error_y": {
+            "array": np.zeros(len(shape.atom_values)),
+            "arrayminus": shape.atom_probabilities,
+            "color": style.ORANGE,
+            "width": 0,
+        },
+        "hovertemplate": "exactly %{x:.4g}: %{y:.1%}<extra></extra>",
     }
-    return figure(
-        [bars, truth],
-        title=chart_text(name, 26),
-        height=200,
-        showlegend=False,
-        bargap=0.08,
-        hovermode="x unified",
-        xaxis=axis(),
-        yaxis=axis(tickformat=".2~%", hoverformat=".2%"),
+    layout["yaxis2"] = axis(
+        "chance",
+        overlaying="y",
+        side="right",
+        rangemode="tozero",
+        showgrid=False,
+        tickformat=".0%",
+        tickfont={"color": style.ORANGE},
     )
-
-
-def scatter_matrix(samples: Array, names: Sequence[str]) -> go.Figure:
-    """Each pair once, below the diagonal."""
-    size = len(names) - 1
-    traces: list[Trace] = []
-    axes: dict[str, Any] = {}
-    for k in range(size):
-        start, stop = k / size + 0.01, (k + 1) / size - 0.01
-        suffix = k + 1 if k else ""
-        axes[f"xaxis{suffix}"] = axis(
-            chart_text(names[k], 16),
-            domain=[start, stop],
-            anchor=f"y{size if size > 1 else ''}",
-            nticks=4,
-        )
-        axes[f"yaxis{suffix}"] = axis(
-            chart_text(names[k + 1], 16), domain=[1 - stop, 1 - start], anchor="x", nticks=4
-        )
-        traces += [
-            {
-                "x": np.ascontiguousarray(samples[:, j]),
-                "y": np.ascontiguousarray(samples[:, k + 1]),
-                "xaxis": f"x{j + 1 if j else ''}",
-                "yaxis": f"y{suffix}",
-                "mode": "markers",
-                "marker": {"size": 3.5, "color": style.faded(style.BLUE, 0.45)},
-                "hovertemplate": "%{x:.4g}, %{y:.4g}<extra></extra>",
-            }
-            for j in range(k + 1)
-        ]
-    return figure(traces, height=max(400, 125 * size), showlegend=False, **axes)
-
-
-def agreement(
-    pairs: Sequence[str], target: Array, achieved: Array, sampled: Array, margin: Array
-) -> go.Figure:
-    """Each pair's distance from its target: the model's is bias, and the rest is noise."""
-    rows = np.arange(len(pairs))
-    traces: list[Trace] = [
-        {
-            "name": "sampled, with 95% interval",
-            "x": sampled - target,
-            "y": rows,
-            "mode": "markers",
-            "marker": {"color": style.BLUE, "size": 8},
-            "error_x": {"array": margin, "color": style.BLUE, "thickness": 1.5, "width": 4},
-        },
-        {
-            "name": "achieved by the model",
-            "x": (achieved - target).round(12),
-            "y": rows,
-            "mode": "markers",
-            "marker": {"color": style.ORANGE, "size": 10, "symbol": "diamond"},
-        },
-    ]
-    return figure(
-        traces,
-        height=max(240, 110 + 22 * len(pairs)),
-        xaxis=axis(
-            "difference from the target",
-            rangemode="tozero",
-            zeroline=True,
-            zerolinecolor=style.GREY,
-            hoverformat=".4f",
-        ),
-        yaxis=row_axis(pairs),
-    )
+    return figure([trace, stems], height=140, showlegend=False, **layout)

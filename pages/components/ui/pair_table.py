@@ -1,6 +1,7 @@
 """A table with one row for each pair of variables, whose names and figures all stay in view."""
 
 import html
+import math
 from collections.abc import Mapping, Sequence
 
 import streamlit as st
@@ -41,10 +42,14 @@ def pair_table(
     rows = []
     for i, j in pairs:
         cells = [f"<td>{html.escape(names[k])}</td>" for k in (i, j)]
-        cells += [f'<td class="figure">{decimals(m[i, j], places)}</td>' for m in figures.values()]
+        cells += [f'<td class="figure">{_text(m[i, j], places)}</td>' for m in figures.values()]
         cells += [f"<td>{html.escape(texts.get((i, j), ''))}</td>" for texts in words.values()]
         rows.append(f"<tr>{''.join(cells)}</tr>")
     st.html(
         f'{_STYLE}<div class="pairs" id="{key}" tabindex="0"><table>'
         f"<thead><tr>{''.join(head)}</tr></thead><tbody>{''.join(rows)}</tbody></table></div>"
     )
+
+
+def _text(figure: float, places: int) -> str:
+    return "–" if math.isnan(figure) else decimals(figure, places)

@@ -1,0 +1,38 @@
+"""What a person should be told about a model, wherever its rows are shown or written."""
+
+from dataclasses import dataclass
+
+from norta_core.exact import ExactModel
+from norta_core.fitting import accuracy_caveat, changes_made
+from norta_core.model import Model, NortaModel
+
+_ZERO_IS_NOT_INDEPENDENCE = (
+    "Under the t copula a correlation of 0 does not mean independence: all variables tend to be "
+    "extreme in the same rows."
+)
+
+
+@dataclass(frozen=True)
+class ModelNotes:
+    """Sentences on how it departs from the target, what it implies, and how far to trust it."""
+
+    changes: list[str]
+    remarks: list[str]
+    caveats: list[str]
+
+    def all(self) -> list[str]:
+        return [*self.changes, *self.remarks, *self.caveats]
+
+
+def model_notes(model: Model) -> ModelNotes:
+    notes = ModelNotes([], [], [])
+    if isinstance(model, NortaModel):
+        notes.changes.extend(changes_made(model))
+    if isinstance(model, ExactModel):
+        about_the_tail = notes.caveats if model.total_tail.is_far else notes.remarks
+        about_the_tail.append(model.total_tail.summary)
+    if getattr(model, "tail_df", None):
+        notes.remarks.append(_ZERO_IS_NOT_INDEPENDENCE)
+    if caveat := accuracy_caveat(model.spec):
+        notes.caveats.append(caveat)
+    return notes

@@ -1,4 +1,4 @@
-"""Exact: the witness or the proof behind the verdict, and chessboards to explore."""
+"""Beyond NORTA: the model or the proof behind the verdict, and chessboards to explore."""
 
 import streamlit as st
 
@@ -26,12 +26,12 @@ $$\sum_{i<j} w_{ij}\, \rho_{ij} \ge \sum_i \mathrm{E}\,\varphi_i(g_i),$$
 
 and the right side depends on the marginals alone. A target that breaks this is impossible.
 """
-ELSEWHERE = {
-    "li-hammond": "Open a target that NORTA misses",
-    "three-coins": "Open an impossible one",
+EXAMPLE_BUTTONS = {
+    "li-hammond": "Load an example that NORTA misses",
+    "three-coins": "Load an impossible example",
 }
 
-navigation.begin("Beyond NORTA", "Is the target impossible, or only beyond NORTA?")
+navigation.begin("Beyond NORTA", "Is the target impossible, or only out of NORTA's reach?")
 workspace, busy, diagnosis = state.workspace(), verdict.searching(), verdict.current()
 spec = workspace.spec
 verdict.card(diagnosis, busy=busy)
@@ -43,21 +43,28 @@ with st.container():
         show_comparison(workspace, diagnosis.witness)
     elif diagnosis.verdict == Verdict.EXACT:
         st.markdown(
-            "NORTA is already exact here, so Sample needs nothing else. It is seldom the only "
-            "answer, though: the boards below meet a target with quite different shapes."
+            "**Your spec needs nothing from this page.** To see what it does when NORTA fails, "
+            "load an example. That replaces your spec, and Undo brings yours back."
         )
-        with st.container(horizontal=True):
-            for name, label in ELSEWHERE.items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            for name, label in EXAMPLE_BUTTONS.items():
                 st.button(label, on_click=state.set_spec, args=(example(name),))
+            navigation.link("sample", "Sample your spec")
     elif busy:
         st.status("Searching for an exact model, and for a proof that there is none…")
     else:
         st.markdown(
-            "Nothing is claimed either way. Targets very near the edge of what is possible are the "
+            "Nothing is claimed either way. Targets at the very edge of what is possible are the "
             "hardest to decide, so slightly weaker correlations often get an answer. If the search "
-            "ran out of time, save the spec and run `norta check --seconds 600` on it."
+            "ran out of time, save the spec and run `norta check --seconds 600` on it. If all you "
+            "need is a table with these correlations, use matched rows."
         )
-        navigation.link("repair", "Settle for a near miss")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if workspace.design == "matched":
+                navigation.link("sample", "Sample now uses matched rows")
+            else:
+                st.button("Use matched rows", on_click=state.choose, kwargs={"design": "matched"})
+            navigation.link("repair", "Settle for a near miss")
 
 show_boards(spec, diagnosis)
 with st.expander("The formulas"):

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from norta_core._support.tolerances import TARGET_TOLERANCE
 from norta_core.exact import ChessboardModel
-from norta_core.fitting import EXACT
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure
+from pages.components.ui.names import short_names
 from pages.components.ui.text import chart_text, scene_text
 
-MOST_CUBES = 2000
+MAX_CUBES = 2000
+_LEAST_VISIBLE = 1e-4  # Of the fullest cell's probability: a smaller cube is under a pixel wide.
 _CORNERS = np.array(list(product((-0.5, 0.5), repeat=3)))
 _SIDES = np.array(
     [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
@@ -23,7 +25,7 @@ _TRIANGLES = np.vstack([_SIDES[:, :3], _SIDES[:, [0, 2, 3]]])
 
 def level_figure(errors: Mapping[int, float], chosen: int, highest: int) -> go.Figure:
     levels, values = np.array(list(errors)), np.array(list(errors.values()))
-    missed = values > EXACT
+    missed = values > TARGET_TOLERANCE
     traces: list[Trace] = [
         {
             "name": "closest board",
@@ -43,13 +45,14 @@ def level_figure(errors: Mapping[int, float], chosen: int, highest: int) -> go.F
             "hovertemplate": "level %{x}: exact<extra></extra>",
         },
     ]
+    tick = 2 if highest > 12 else 1
     now = {"type": "line", "x0": chosen, "x1": chosen, "y0": 0, "y1": 1, "yref": "paper"}
     return figure(
         traces,
         height=230,
         showlegend=False,
         shapes=[now | {"line": {"color": style.GREY, "dash": "dot"}}],
-        xaxis=axis("level", anchor="y2", range=[0.5, highest + 0.5], dtick=1 + (highest > 12)),
+        xaxis=axis("level", anchor="y2", range=[0.5, highest + 0.5], dtick=tick),
         yaxis=axis(
             "largest error",
             type="log",
@@ -66,8 +69,8 @@ def level_figure(errors: Mapping[int, float], chosen: int, highest: int) -> go.F
 
 def cubes_figure(board: ChessboardModel, fullest: float, colour: str) -> go.Figure:
     """A cube for each occupied cell, with a volume in proportion to its probability."""
-    shown = np.argsort(-board.probabilities, kind="stable")[:MOST_CUBES]
-    shown = shown[board.probabilities[shown] > 1e-4 * fullest]
+    shown = np.argsort(-board.probabilities, kind="stable")[:MAX_CUBES]
+    shown = shown[board.probabilities[shown] > _LEAST_VISIBLE * fullest]
     sides = 0.95 * np.cbrt(board.probabilities[shown] / fullest)
     corners = board.cells[shown, None] + 1 + sides[:, None, None] * _CORNERS
     triangles = _TRIANGLES + len(_CORNERS) * np.arange(len(shown))[:, None, None]
@@ -81,9 +84,10 @@ def cubes_figure(board: ChessboardModel, fullest: float, colour: str) -> go.Figu
         "lightposition": {"x": 1000, "y": 2000, "z": 4000},
         "hoverinfo": "skip",
     }
+    names = short_names(board.spec.names, 14)
     axes = {
         f"{letter}axis": {"title": {"text": scene_text(name)}, **_cell_axis(len(edges) - 1)}
-        for letter, name, edges in zip("xyz", board.spec.names, board.edges, strict=True)
+        for letter, name, edges in zip("xyz", names, board.edges, strict=True)
     }
     camera = {"eye": {"x": 1.55, "y": -1.45, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.15}}
     return figure(
@@ -95,11 +99,13 @@ def cubes_figure(board: ChessboardModel, fullest: float, colour: str) -> go.Figu
 
 def pairs_figure(board: ChessboardModel, colour: str) -> go.Figure:
     """The board seen along each axis: a square is darker the more probability lies behind it."""
-    pairs, names = list(combinations(range(board.spec.d), 2)), board.spec.names
+    pairs = list(combinations(range(board.spec.d), 2))
+    names = short_names(board.spec.names, 13)
     traces, labels = [], []
     axes: dict[str, Any] = {}
     for k, (i, j) in enumerate(pairs):
-        table, suffix = board.projection(i, j), str(k + 1) if k else ""
+        table = board.projection(i, j)
+        suffix = str(k + 1) if k else ""  # Plotly numbers its axes x, x2, x3.
         traces.append(
             {
                 "type": "heatmap",
@@ -122,9 +128,7 @@ def pairs_figure(board: ChessboardModel, colour: str) -> go.Figure:
         label = {"xref": "paper", "yref": "paper", "showarrow": False}
         across = {"x": (start + end) / 2, "xanchor": "center", "y": 0, "yanchor": "top"}
         up = {"x": start, "xanchor": "right", "y": 0.5, "yanchor": "middle", "textangle": -90}
-        labels += [
-            label | at | {"text": chart_text(names[v], 13)} for v, at in ((i, across), (j, up))
-        ]
+        labels += [label | at | {"text": chart_text(names[v])} for v, at in ((i, across), (j, up))]
     return figure(
         traces,
         height=150 if len(pairs) > 1 else 340,

@@ -6,8 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.matrices import Array
-from norta_core._support.wording import number
+from norta_core._support.wording import number, told_apart
 from norta_core.exact.certificates.kinds import Evidence
+from norta_core.exact.totals import TotalTail
 from pages.components.ui import style
 from pages.components.ui.charts import axis, figure, row_axis
 from pages.components.ui.text import chart_text
@@ -15,15 +16,16 @@ from pages.components.ui.text import chart_text
 EXACT_NAME, REPAIRED_NAME = "Exact model", "Repaired NORTA"
 COLOURS = {EXACT_NAME: style.GREEN, REPAIRED_NAME: style.ORANGE}
 _SYMBOLS = {EXACT_NAME: "circle", REPAIRED_NAME: "diamond"}
+_DASHES = {EXACT_NAME: "solid", REPAIRED_NAME: "dot"}
+_MAX_WEIGHTS = 10
 
 
 def evidence_figure(found: Evidence, quantity: str) -> go.Figure:
     """A number line with what is possible shaded, and the target outside it."""
-    below = found.asked < found.lowest
-    limit = found.lowest if below else found.highest
+    limit = found.lowest if found.asked < found.lowest else found.highest
     gap = limit - found.asked
     far = float(np.clip(limit + 2 * gap, found.lowest, found.highest))
-    digits = int(np.clip(2 + np.log10(max(abs(limit), abs(gap)) / abs(gap)), 3, 10))
+    asked_text, limit_text = told_apart(found.asked, limit)
     band = {
         "x": [limit, far, far, limit],
         "y": [-1, -1, 1, 1],
@@ -40,8 +42,8 @@ def evidence_figure(found: Evidence, quantity: str) -> go.Figure:
         "marker": {"symbol": "x", "size": 15, "color": style.RED},
     }
     labels = [
-        (found.asked, 1.5, f"target: {number(found.asked, digits)}"),
-        (limit, -1.5, f"limit: {number(limit, digits)}"),
+        (found.asked, 1.5, f"target: {asked_text}"),
+        (limit, -1.5, f"limit: {limit_text}"),
         ((limit + far) / 2, 0, "not ruled out"),
     ]
     return figure(
@@ -57,7 +59,7 @@ def evidence_figure(found: Evidence, quantity: str) -> go.Figure:
 
 def weights_figure(labels: Sequence[str], weights: Array, title: str) -> go.Figure:
     """The largest weights of a sum, as bars."""
-    top = np.sort(np.argsort(-np.abs(weights).round(9), kind="stable")[:10])
+    top = np.sort(np.argsort(-np.abs(weights).round(9), kind="stable")[:_MAX_WEIGHTS])
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -66,11 +68,12 @@ def weights_figure(labels: Sequence[str], weights: Array, title: str) -> go.Figu
         "marker": {"color": style.BLUE},
         "hovertemplate": "%{x:.4f}<extra></extra>",
     }
-    more = f" (the largest {len(top)} of {len(labels)})" * (len(labels) > len(top))
+    if len(labels) > len(top):
+        title += f" (the largest {len(top)} of {len(labels)})"
     return figure(
         [bars],
         height=100 + 24 * len(top),
-        xaxis=axis(title + more, zeroline=True, zerolinecolor=style.GREY),
+        xaxis=axis(title, zeroline=True, zerolinecolor=style.GREY),
         yaxis=row_axis([labels[k] for k in top]),
     )
 
@@ -87,8 +90,8 @@ def scatter_figure(points: Array, axes: Sequence[str], title: str, ranges: Array
         [trace],
         title=title,
         height=310,
-        xaxis=axis(chart_text(axes[0], 30), range=ranges[0].tolist(), zeroline=False),
-        yaxis=axis(chart_text(axes[1], 30), range=ranges[1].tolist(), zeroline=False),
+        xaxis=axis(chart_text(axes[0]), range=ranges[0].tolist(), zeroline=False),
+        yaxis=axis(chart_text(axes[1]), range=ranges[1].tolist(), zeroline=False),
     )
 
 
@@ -115,6 +118,38 @@ def misses_figure(pairs: Sequence[str], misses: Mapping[str, Array]) -> go.Figur
     )
 
 
+def total_figure(total: TotalTail) -> go.Figure:
+    """The upper percentiles of the sum under both models, each with its value."""
+    exact_is_higher = total.exact >= total.repaired
+    series = {
+        EXACT_NAME: (total.exact, exact_is_higher),
+        REPAIRED_NAME: (total.repaired, ~exact_is_higher),
+    }
+    traces = [
+        {
+            "name": name,
+            "x": total.labels,
+            "y": values,
+            "mode": "lines+markers+text",
+            "text": [number(value, 4) for value in values],
+            "textposition": np.where(is_higher, "top left", "bottom right").tolist(),
+            "textfont": {"color": COLOURS[name]},
+            "cliponaxis": False,
+            "line": {"color": COLOURS[name], "dash": _DASHES[name]},
+            "marker": {"size": 9, "symbol": _SYMBOLS[name]},
+            "hovertemplate": "%{x}: %{text}",
+        }
+        for name, (values, is_higher) in series.items()
+    ]
+    return figure(
+        traces,
+        title="Upper percentiles of the total",
+        height=290,
+        xaxis=axis("percentile", type="category", range=[-0.5, len(total.labels) - 0.5]),
+        yaxis=axis("sum of all the variables"),
+    )
+
+
 def thinnest_figure(sums: Mapping[str, Array]) -> go.Figure:
     """Both models' draws along the target's thinnest direction, in the same bins."""
     reach = max(float(np.quantile(np.abs(values), 0.995)) for values in sums.values()) or 1.0
@@ -127,11 +162,7 @@ def thinnest_figure(sums: Mapping[str, Array]) -> go.Figure:
             "mode": "lines",
             "fill": "tozeroy",
             "fillcolor": style.faded(COLOURS[name], 0.15),
-            "line": {
-                "shape": "hvh",
-                "color": COLOURS[name],
-                "dash": "solid" if name == EXACT_NAME else "dot",
-            },
+            "line": {"shape": "hvh", "color": COLOURS[name], "dash": _DASHES[name]},
             "hovertemplate": "%{y:.1%}",
         }
         for name, values in sums.items()

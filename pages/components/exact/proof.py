@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.matrices import upper
-from norta_core._support.wording import number
+from norta_core._support.wording import number, told_apart
 from norta_core.exact import Certificate, check_certificate
 from norta_core.exact.certificates.coin_count import CoinCount, coin_count
 from norta_core.exact.certificates.kinds import (
@@ -16,11 +16,13 @@ from norta_core.exact.certificates.kinds import (
     PairCertificate,
     VarianceCertificate,
 )
+from norta_core.exact.kendall import has_ties
 from norta_core.exact.wording import named
 from norta_core.spec import Spec
 from pages.components.exact.figures import evidence_figure, weights_figure
 from pages.components.session import state
 from pages.components.shell import navigation
+from pages.components.ui.names import short_names
 from pages.components.ui.text import markdown_text, show_warning
 from pages.components.ui.widgets import chart
 
@@ -32,7 +34,7 @@ target does not.
 VARIANCE = """
 Scale each variable to a variance of 1, and add them up with the weights shown. The variance of that
 sum follows from the correlations alone, and for this target it is **negative**. A variance is a
-mean of squares, so that cannot be, whatever the marginals.
+mean of squares, so that cannot happen, whatever the marginals.
 """
 GRID = """
 The matrix is valid and each pair is possible alone, but these marginals cannot meet all the pairs
@@ -45,8 +47,12 @@ factors. They look at the factors from so many sides that one of them is always 
 That takes a larger **fourth moment** (mean fourth power) than their marginals have.
 """
 KENDALL = """
-Kendall's τ asks, of two rows, whether each variable went up or down. Those answers are fair coins,
-so the cases here are theirs.
+Kendall's τ asks, of two rows, whether each variable went up or down. Without ties those answers
+are fair coins, and the cases here are theirs.
+"""
+KENDALL_WITH_TIES = """
+Kendall's τ asks, of two rows, whether each variable went up, went down or stayed the same. That can
+be restated as an ordinary correlation, to which this argument applies.
 """
 
 
@@ -68,9 +74,7 @@ def show_proof(spec: Spec, certificate: Certificate) -> None:
             chart(evidence_figure(found, quantity), "evidence")
             _weights(spec, certificate)
     if checked:
-        st.caption(
-            "✓ This proof was checked again from the marginals and the target, with no solver."
-        )
+        st.caption("✓ This proof was checked again, from the marginals and the target alone.")
     else:
         show_warning("This proof failed its independent check, so do not rely on it.")
     with st.container(horizontal=True):
@@ -90,7 +94,7 @@ def _explain(spec: Spec, certificate: Certificate) -> str:
     if isinstance(certificate, GridCertificate):
         st.markdown(GRID.format(cases=np.prod([len(cuts) for cuts in certificate.cuts])))
         if spec.measure == "kendall":
-            st.markdown(KENDALL)
+            st.markdown(KENDALL_WITH_TIES if _has_ties(spec, certificate) else KENDALL)
         elif not all(spec.marginals[i].discrete for i in certificate.variables):
             st.markdown("The limit also allows for all the values in between and beyond.")
         return "the weighted sum of correlations"
@@ -100,18 +104,23 @@ def _explain(spec: Spec, certificate: Certificate) -> str:
     return "the variance of the weighted sum"
 
 
+def _has_ties(spec: Spec, certificate: Certificate) -> bool:
+    return has_ties(spec.subset(certificate.variables))
+
+
 def _weights(spec: Spec, certificate: Certificate) -> None:
-    names = [spec.names[i] for i in certificate.variables]
     if isinstance(certificate, VarianceCertificate):
+        names = [spec.names[i] for i in certificate.variables]
         chart(weights_figure(names, certificate.weights, "weight"), "proof weights")
     elif isinstance(certificate, GridCertificate):
-        pairs = [" · ".join(pair) for pair in combinations(names, 2)]
+        names = short_names(spec.names, 12)
+        pairs = [f"{names[i]} · {names[j]}" for i, j in combinations(certificate.variables, 2)]
         chart(weights_figure(pairs, upper(certificate.weights), "weight"), "proof weights")
 
 
 def _coins(spec: Spec, certificate: Certificate, count: CoinCount) -> None:
-    alike = bool((count.signs > 0).all())
-    heading = "Pairs that match" if alike else "Pairs that count"
+    only_matches = bool((count.signs > 0).all())
+    heading = "Pairs that match" if only_matches else "Pairs that count"
     throws = pd.DataFrame(np.where(count.throws, "heads", "tails"))
     throws[heading] = count.counted.sum(axis=1)
     throws.columns = [*map(str, certificate.variables), heading]
@@ -119,19 +128,18 @@ def _coins(spec: Spec, certificate: Certificate, count: CoinCount) -> None:
     table, words = st.columns(2, gap="medium")
     table.dataframe(throws, hide_index=True, column_config=labels)
     rule = "Count the pairs that show the same side."
-    if not alike:
+    if not only_matches:
         differing = (pair for pair, sign in zip(count.pairs, count.signs, strict=True) if sign < 0)
         listed = markdown_text("; ".join(named(spec, pair) for pair in differing))
         rule = f"These pairs count when they differ: {listed}. The others count when they match."
     chances = [f"{number(100 * chance, 4)}%" for chance in count.chances]
     each = f"{chances[0]} for each" if len(set(chances)) == 1 else ", ".join(chances)
-    asked = number(count.asked, 4 if count.fewest - count.asked > 1e-3 else 10)
+    asked, _ = told_apart(count.asked, count.fewest)
     with words:
-        st.markdown(
-            KENDALL
-            if spec.measure == "kendall"
-            else "Each variable has two equally likely values, like a fair coin."
-        )
+        if spec.measure == "kendall" and not _has_ties(spec, certificate):
+            st.markdown(KENDALL)
+        else:
+            st.markdown("Each variable has two equally likely values, like a fair coin.")
         st.markdown(
             f"1. The table lists every way that {len(certificate.variables)} coins can land. "
             f"{rule} The count is **never below {count.fewest}**.\n"

@@ -1,17 +1,30 @@
-"""The small computations behind the lessons."""
+"""The small computations behind the lessons and the examples' pictures."""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
-from norta_core._support.matrices import Array, from_upper
+from norta_core._support.matrices import Array, from_upper, smallest_eigenvalue, upper
 from norta_core.exact.search import fit_exact_quietly
 from norta_core.examples.gallery import example
 from norta_core.fitting import fit_quietly
+from norta_core.model import Model
+from norta_core.sampling.stages import pair_stages, scattered
 from norta_core.spec import Spec
+from norta_core.targets import EntryRange, entry_range
 from norta_core.targets.patterns import equal_correlation
+
+ROWS = 1500
+
+
+def strongest_pair_draws(spec: Spec) -> tuple[Array, Array]:
+    """NORTA's draws (2, n) of the most correlated pair, and the first one's quantile levels."""
+    pairs = np.transpose(np.triu_indices(spec.d, 1))
+    pair = spec.subset(pairs[np.abs(upper(spec.correlation)).argmax()].tolist())
+    first, second = pair.marginals
+    stages = pair_stages(first, second, pair.matching.lambda_z[0, 1])
+    return scattered(stages.x), stages.u[0]
 
 
 def li_hammond_with(third: float) -> Spec:
@@ -19,32 +32,41 @@ def li_hammond_with(third: float) -> Spec:
     return example("li-hammond").replace(correlation=from_upper([-0.4, 0.2, third], 3))
 
 
+def smallest_eigenvalues(spec: Spec) -> tuple[float, float]:
+    """Of the target, and of its normal correlations."""
+    return smallest_eigenvalue(spec.correlation), smallest_eigenvalue(spec.matching.lambda_z)
+
+
 @dataclass(frozen=True)
 class Gap:
-    """The smallest eigenvalues along that family, and where each reaches 0."""
+    """The room of Li and Hammond's third entry, and the smallest eigenvalues near its upper end."""
 
+    room: EntryRange
     entries: Array
     target: Array
     lambda_z: Array
-    norta_limit: float
-    feasible_limit: float
+
+    @property
+    def norta_limit(self) -> float:
+        assert self.room.norta is not None
+        return self.room.norta[1]
+
+    @property
+    def feasible_limit(self) -> float:
+        assert self.room.valid is not None
+        return self.room.valid[1]
 
 
 @cache
 def li_hammond_gap() -> Gap:
-    def smallest(third: float) -> tuple[float, float]:
-        spec = li_hammond_with(third)
-        return spec.spectrum[0][0], spec.matching.spectrum[0][0]
-
     entries = np.linspace(0.75, 0.85, 11)
-    target, lambda_z = np.array([smallest(entry) for entry in entries]).T
-    feasible, norta = (brentq(lambda x, k=k: smallest(x)[k], 0.5, 0.99) for k in (0, 1))
-    return Gap(entries, target, lambda_z, norta, feasible)
+    target, lambda_z = np.transpose([smallest_eigenvalues(li_hammond_with(x)) for x in entries])
+    return Gap(entry_range(example("li-hammond"), 1, 2), entries, target, lambda_z)
 
 
 @dataclass(frozen=True)
 class Total:
-    """How one model treats the sum of three equally correlated uniforms."""
+    """How one method treats the sum of three equally correlated uniforms."""
 
     achieved: float
     deviation: float
@@ -55,15 +77,31 @@ class Total:
         return self.samples.sum(axis=1)
 
 
-def totals(rho: float) -> tuple[float, dict[str, Total]]:
-    """The standard deviation that the target gives the sum, and what each model gives it."""
+@dataclass(frozen=True)
+class Totals:
+    wanted_deviation: float
+    norta: Total
+    matched: Total
+    """These figures are the rows' own; the other two are their models'."""
+    exact: Total
+
+
+def totals(rho: float) -> Totals:
+    """What three answers to a failing target do to the sum."""
     spec = example("singular").replace(correlation=equal_correlation(3, rho))
 
-    def deviation(correlation: Array) -> float:
-        return float(np.sqrt(max(round(correlation.sum(), 12), 0) / 12))
+    def of_model(model: Model) -> Total:
+        samples = model.sample(ROWS, seed=1)
+        return Total(model.achieved[0, 1], _deviation_of_sum(model.achieved), samples)
 
-    models = {"NORTA": fit_quietly(spec), "exact": fit_exact_quietly(spec, prefer="quick")}
-    return deviation(spec.correlation), {
-        name: Total(model.achieved[0, 1], deviation(model.achieved), model.sample(1500, seed=1))
-        for name, model in models.items()
-    }
+    norta = fit_quietly(spec)
+    # The lesson shows the rows' correlation itself, so a note on their miss would add nothing.
+    rows = np.vstack(list(norta.blocks(ROWS, 1, "matched", report=lambda note: None)))
+    matched = Total(float(upper(np.corrcoef(rows.T)).mean()), float(rows.sum(axis=1).std()), rows)
+    exact = fit_exact_quietly(spec, prefer="quick")
+    return Totals(_deviation_of_sum(spec.correlation), of_model(norta), matched, of_model(exact))
+
+
+def _deviation_of_sum(correlation: Array) -> float:
+    # Each uniform has the variance 1/12. Rounding must not hide a sum that is constant.
+    return float(np.sqrt(max(round(correlation.sum(), 12), 0) / 12))

@@ -6,7 +6,7 @@ from tests.browser.driver import Dashboard, expect, serving
 
 def test_the_slider_drives_the_picture_and_an_example_opens_in_one_click(app):
     app.open()
-    picture = app.main.locator("img").last
+    picture = app.main.locator("img").nth(2)
     before = picture.get_attribute("src")
     app.main.get_by_role("slider").press("Home")
     expect(picture).not_to_have_attribute("src", before)

@@ -1,20 +1,15 @@
 import numpy as np
 import pytest
 
-from norta_core import EXAMPLES, diagnose, example, pair_bounds
+from norta_core import EXAMPLES, diagnose, example, fit, outcome, pair_bounds
 from norta_core.examples.experiments import li_hammond_gap, totals
+from norta_core.examples.gallery import example_workspace
 from pages.components.shell.navigation import PAGES
-
-VERDICTS = {
-    "exact": ["project-cost", "insurance", "ties"],
-    "infeasible": ["exponential-uniform", "lognormals", "three-coins", "expert"],
-    "defective": ["li-hammond", "singular", "random-25"],
-}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_example_has_the_verdict_it_is_there_to_show(name):
-    assert name in VERDICTS[diagnose(example(name), seconds=120).verdict]
+    assert diagnose(example(name), seconds=120).verdict == EXAMPLES[name].verdict
     assert EXAMPLES[name].page in PAGES
 
 
@@ -40,7 +35,26 @@ def test_the_gap_of_lesson_three_has_its_closed_form():
 
 
 def test_the_answer_of_lesson_five():
-    wanted, found = totals(-0.5)
-    assert wanted == 0 and np.ptp(found["exact"].sums) < 1e-7
-    assert found["NORTA"].achieved == pytest.approx(6 / np.pi * np.arcsin(-0.25))
-    assert np.mean(np.abs(found["NORTA"].sums - 1.5) > 0.1) > 0.15
+    found = totals(-0.5)
+    assert found.wanted_deviation == 0
+    assert np.ptp(found.exact.sums) < 1e-7
+    assert found.norta.achieved == pytest.approx(6 / np.pi * np.arcsin(-0.25))
+    assert np.mean(np.abs(found.norta.sums - 1.5) > 0.1) > 0.15
+    assert found.matched.achieved == pytest.approx(-0.5, abs=1e-3)
+    assert found.matched.deviation < found.norta.deviation / 4
+
+
+@pytest.mark.parametrize(
+    ("name", "prices", "threshold", "cap"),
+    [("project-cost", [1, 1, 1, 12], 280, np.inf), ("insurance", [1, 1, 1, 0.5, 150], 300, 200)],
+)
+def test_outcomes_price_the_counts_and_have_a_tail_worth_showing(name, prices, threshold, cap):
+    model = fit(example(name))
+    total, excess = (
+        outcome(model, saved.formula, n=20_000, seed=1)
+        for saved in example_workspace(name).outcomes
+    )
+    means = [variable.mean() for variable in model.spec.marginals]
+    assert total.values.mean() == pytest.approx(np.dot(prices, means), rel=0.01)
+    assert excess.values == pytest.approx(np.clip(total.values - threshold, 0, cap))
+    assert 0.05 < np.mean(excess.values > 0) < 0.3

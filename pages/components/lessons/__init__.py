@@ -1,1 +1,1 @@
-"""The parts of the Start and Lessons pages."""
+"""The parts of the Lessons page."""

@@ -4,11 +4,57 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
+from norta_core._support.wording import decimals
 from norta_core.examples.experiments import Gap, Total
+from norta_core.targets import EntryRange
 from pages.components.ui import style
-from pages.components.ui.charts import axis, figure
+from pages.components.ui.charts import Trace, axis, figure
 
-_MODEL_COLOURS = {"NORTA": style.PURPLE, "exact": style.GREEN}
+_METHOD_COLOURS = (style.PURPLE, style.BLUE, style.GREEN)
+_FULL_HEIGHT = {"yref": "paper", "y0": 0, "y1": 1}
+
+
+def _marker_line(x: float) -> Trace:
+    line = {"color": style.GREY, "width": 3}
+    return {"type": "line", "x0": x, "x1": x, "line": line, **_FULL_HEIGHT}
+
+
+def room_figure(room: EntryRange, current: float) -> go.Figure:
+    """The three nested intervals of one entry."""
+    intervals = (
+        ("two uniforms allow", room.pair, style.GREY),
+        ("the matrix is valid", room.valid, style.ORANGE),
+        ("NORTA works", room.norta, style.GREEN),
+    )
+    bars = []
+    for name, interval, colour in intervals:
+        if interval is None:
+            continue
+        low, high = interval
+        bars.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "y": [name],
+                "base": [low],
+                "x": [high - low],
+                "text": [f"{name}: {decimals(low)} to {decimals(high)}"],
+                "insidetextanchor": "middle",
+                "textfont": {"size": 14},
+                "marker": {"color": style.faded(colour, 0.4)},
+                "hoverinfo": "skip",
+            }
+        )
+    return figure(
+        bars,
+        title="The room for this entry",
+        height=300,
+        barmode="overlay",
+        showlegend=False,
+        shapes=[_marker_line(current)],
+        xaxis=axis("correlation of U2 and U3", range=[-1.02, 1.02]),
+        yaxis=axis(autorange="reversed", visible=False),
+    )
 
 
 def gap_figure(gap: Gap, current: float) -> go.Figure:
@@ -22,20 +68,11 @@ def gap_figure(gap: Gap, current: float) -> go.Figure:
         }
         for name, values, colour, dash in (
             ("target", gap.target, style.BLUE, "solid"),
-            ("Λ_Z", gap.lambda_z, style.PURPLE, "dash"),
+            ("normal correlations Λ<sub>Z</sub>", gap.lambda_z, style.PURPLE, "dash"),
         )
     ]
     edges = (gap.entries[0], gap.norta_limit, gap.feasible_limit, gap.entries[-1])
-    full_height = {"yref": "paper", "y0": 0, "y1": 1}
-    shapes = [
-        {
-            "type": "line",
-            "x0": current,
-            "x1": current,
-            "line": {"color": style.GREY, "width": 3},
-            **full_height,
-        }
-    ]
+    shapes = [_marker_line(current)]
     labels = []
     for k, verdict in enumerate(("exact", "defective", "infeasible")):
         look, (low, high) = style.VERDICTS[verdict], edges[k : k + 2]
@@ -46,7 +83,7 @@ def gap_figure(gap: Gap, current: float) -> go.Figure:
                 "x1": high,
                 "fillcolor": style.faded(look.colour, 0.13),
                 "line": {"width": 0},
-                **full_height,
+                **_FULL_HEIGHT,
             }
         )
         labels.append(
@@ -55,11 +92,13 @@ def gap_figure(gap: Gap, current: float) -> go.Figure:
                 "y": 1,
                 "yref": "paper",
                 "text": f"{look.mark} {look.title}",
+                "font": {"size": 11},
                 "showarrow": False,
             }
         )
     return figure(
         traces,
+        title="Its upper end, close up",
         height=300,
         shapes=shapes,
         annotations=labels,
@@ -97,10 +136,10 @@ def total_figure(found: Mapping[str, Total]) -> go.Figure:
             "jitter": 0.9,
             "fillcolor": "rgba(0,0,0,0)",
             "line": {"width": 0},
-            "marker": {"color": style.faded(_MODEL_COLOURS[name], 0.6), "size": 4},
+            "marker": {"color": style.faded(colour, 0.6), "size": 4},
             "hoverinfo": "skip",
         }
-        for name, total in found.items()
+        for (name, total), colour in zip(found.items(), _METHOD_COLOURS, strict=True)
     ]
     return figure(
         traces,
@@ -108,28 +147,25 @@ def total_figure(found: Mapping[str, Total]) -> go.Figure:
         height=300,
         showlegend=False,
         xaxis=axis("U1 + U2 + U3", range=[1, 2]),
+        yaxis=axis(autorange="reversed"),
     )
 
 
 def shape_figure(found: Mapping[str, Total]) -> go.Figure:
-    traces = [
-        {
-            "name": name,
-            "x": total.samples[:, 0].copy(),
-            "y": total.samples[:, 1].copy(),
-            "xaxis": axis_name,
-            "mode": "markers",
-            "marker": {"color": style.faded(_MODEL_COLOURS[name], 0.6), "size": 3},
-            "hoverinfo": "skip",
-        }
-        for axis_name, (name, total) in zip(("x", "x2"), found.items(), strict=True)
-    ]
-    return figure(
-        traces,
-        title="The shape of one pair",
-        height=300,
-        showlegend=False,
-        xaxis=axis("U1, NORTA", domain=[0, 0.47]),
-        xaxis2=axis("U1, exact", domain=[0.53, 1], anchor="y"),
-        yaxis=axis("U2"),
-    )
+    traces, axes = [], {}
+    for k, (name, total) in enumerate(found.items()):
+        suffix = str(k + 1) if k else ""
+        traces.append(
+            {
+                "name": name,
+                "x": total.samples[:, 0].copy(),
+                "y": total.samples[:, 1].copy(),
+                "xaxis": f"x{suffix}",
+                "mode": "markers",
+                "marker": {"color": style.faded(_METHOD_COLOURS[k], 0.6), "size": 3},
+                "hoverinfo": "skip",
+            }
+        )
+        domain = [k / len(found), (k + 0.92) / len(found)]
+        axes[f"xaxis{suffix}"] = axis(name, domain=domain, anchor="y", tickvals=[0, 1])
+    return figure(traces, title="U2 against U1", height=300, showlegend=False, yaxis=axis(), **axes)

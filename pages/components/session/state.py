@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from norta_core.examples import example
+from norta_core.examples.gallery import example_workspace
 from norta_core.limits import DASHBOARD
 from norta_core.spec import Spec
 from norta_core.workspace import Workspace
@@ -31,7 +31,7 @@ class _Remembered:
 
 def _history() -> _History:
     if "history" not in st.session_state:
-        st.session_state["history"] = _History(Workspace(example("project-cost")))
+        st.session_state["history"] = _History(example_workspace("project-cost"))
     return st.session_state["history"]
 
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from norta_core.examples import EXAMPLES, example
-from norta_core.workspace import Workspace
+from norta_core.examples.gallery import example_workspace
 from pages.components.session import state
 
 SECTIONS = {
@@ -68,7 +68,7 @@ def begin(title: str, lead: str = "") -> None:
 
 def open_example(name: str) -> None:
     """Make an example the current spec, and go to the page that shows its point."""
-    state.set_workspace(Workspace(example(name)))
+    state.set_workspace(example_workspace(name))
     st.session_state["opened example"] = name
     st.switch_page(path(EXAMPLES[name].page))
 

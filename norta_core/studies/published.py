@@ -10,7 +10,7 @@ from norta_core.marginals import Marginal
 
 def apply_to(marginal: Marginal, measure: str, eta: float) -> bool:
     """Whether an experiment is the published one. Ranks without ties are uniform."""
-    if eta != 1 or measure == "kendall" or marginal.discrete:
+    if eta != 1 or measure == "kendall" or marginal.has_ties:
         return False
     return measure != "pearson" or marginal.family == "uniform"
 

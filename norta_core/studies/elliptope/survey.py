@@ -195,8 +195,7 @@ def _induced(curves: Sequence[PairCurve], normal: Array) -> Array:
 
 def varying(spec: Spec) -> list[int]:
     """The positions of the variables that are not constant."""
-    supports = [variable.support() for variable in spec.marginals]
-    return [position for position, (low, high) in enumerate(supports) if low < high]
+    return [k for k, variable in enumerate(spec.marginals) if not variable.is_constant]
 
 
 def hardest_three(spec: Spec) -> list[int]:

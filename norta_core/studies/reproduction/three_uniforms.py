@@ -26,7 +26,7 @@ COVERAGE_RAYS = 200
 
 
 def elliptope(divisor: int) -> Iterator[str]:
-    eigenvalues, _ = three_uniforms(published.LI_HAMMOND).matching.spectrum
+    eigenvalue = three_uniforms(published.LI_HAMMOND).matching.smallest_eigenvalue
     regular, singular = defective_grid()
     (ours,) = finish(failure_study([3], VOLUME_DRAWS // divisor, seed=SEED)).rows
     share = share_with_interval(ours.probability, ours.low, ours.high, places=2)
@@ -35,7 +35,7 @@ def elliptope(divisor: int) -> Iterator[str]:
         [
             f"Smallest eigenvalue of Λ<sub>Z</sub> for {grid_point(published.LI_HAMMOND)}",
             "negative",
-            decimals(eigenvalues[0], 5),
+            decimals(eigenvalue, 5),
         ],
         [
             "Defective matrices on the 0.1 grid",

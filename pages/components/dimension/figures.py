@@ -81,6 +81,7 @@ def useful_draws_figure(rows: Sequence[RatioRow]) -> go.Figure:
 
 def split_figure(rows: Sequence[SplitRow]) -> go.Figure:
     patterns = {"infeasible": "x", "undecided": ".", "defective": ""}
+    hatching = {"fillmode": "overlay", "solidity": 0.15}
     bars = []
     for verdict, pattern in patterns.items():
         look = style.VERDICTS[verdict]
@@ -90,7 +91,7 @@ def split_figure(rows: Sequence[SplitRow]) -> go.Figure:
                 "name": f"{look.mark} {look.title}",
                 "x": [str(row.d) for row in rows],
                 "y": [getattr(row, verdict) for row in rows],
-                "marker": {"color": look.colour, "pattern": {"shape": pattern, "solidity": 0.15}},
+                "marker": {"color": look.colour, "pattern": hatching | {"shape": pattern}},
             }
         )
     return figure(

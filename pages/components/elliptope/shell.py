@@ -100,10 +100,9 @@ def _point_controls(subject: Subject, survey: Survey, at_point: Spec) -> None:
     movable_point.sliders(subject.pair_labels(18))
     with st.container(key="point-verdict"):
         movable_point.verdict_card(survey, at_point)
-        eigenvalues, _ = at_point.matching.spectrum
         st.caption(
             rf"The normal correlations $\Lambda_Z$ have the smallest eigenvalue "
-            f"{decimals(eigenvalues[0], 4)}. NORTA needs 0 or more."
+            f"{decimals(at_point.matching.smallest_eigenvalue, 4)}. NORTA needs 0 or more."
         )
     target = upper(subject.spec.correlation)
     moved = not np.array_equal(upper(at_point.correlation), target)

@@ -60,5 +60,5 @@ def _timing_figure(rows: Sequence[TimingRow], scale: str) -> go.Figure:
         title=title if scale == "linear" else "The same on a log scale",
         height=380,
         xaxis=axis("number of variables, d", range=[5, 105]),
-        yaxis=axis("processor time", type=scale, dtick=1 if scale == "log" else None),
+        yaxis=axis("processor time", type=scale),
     )

@@ -8,7 +8,7 @@ import pytest
 
 from norta_core import marginal
 from norta_core.errors import NortaError
-from norta_core.studies import StudyResult, finish
+from norta_core.studies import StudyResult, failure_study, finish
 from pages.components.session.live_study import SharedStudy, shared_study
 
 
@@ -59,7 +59,7 @@ def test_a_study_of_a_users_data_goes_with_its_last_user():
         variable = marginal("empirical", data=np.random.default_rng(1).gamma(2, size=20))
         shared = shared_study(("failures", variable))
         assert shared_study(("failures", variable)) is shared
-        steps = shared.steps(counting([variable]), math.inf)
+        steps = shared.steps(lambda: failure_study([5], 10**7, marginal=variable), math.inf)
         next(result for result in steps if result.rows)
         return shared, weakref.ref(variable.law)
 

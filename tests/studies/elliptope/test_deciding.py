@@ -64,8 +64,10 @@ def test_surveys_are_shared_but_never_keep_a_users_data():
     assert survey_of(exponentials) is survey_of(exponentials.replace(names=["a", "b", "c"]))
     column = marginal("empirical", data=[1.5, 2.25, 7.0])
     survey = weakref.ref(survey_of(Spec([column] * 3, np.eye(3))))
+    data = weakref.ref(column.law)
+    del column
     gc.collect()
-    assert survey() is None
+    assert (survey(), data()) == (None, None)
 
 
 @pytest.mark.parametrize("measure", ["spearman", "kendall"])

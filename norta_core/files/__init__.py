@@ -1,14 +1,9 @@
 """Matrices, data and specs in; samples, specs and links out."""
 
 from norta_core.files.data import DataFile, read_data, spec_from_data
+from norta_core.files.entries import CovarianceError, MissingEntriesError
 from norta_core.files.links import decode_link, encode_link
-from norta_core.files.matrix import (
-    CovarianceError,
-    MatrixFile,
-    MissingEntriesError,
-    matrix_csv,
-    read_matrix,
-)
+from norta_core.files.matrix import MatrixFile, matrix_csv, read_matrix
 from norta_core.files.samples import python_snippet, write_samples
 from norta_core.files.specs import load_spec, load_workspace
 from norta_core.files.tables.numbers import parse_number

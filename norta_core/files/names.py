@@ -1,19 +1,16 @@
-"""Variable names on their way into and out of tables."""
+"""Variable names as tables spell them, and how to tell that two spellings are one name."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from norta_core._support.arguments import brief
+from norta_core._support.wording import listed
 from norta_core.files.tables.csv_out import unguarded
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile(
     r"[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ud800-\udfff\ufeff\ufffe\uffff]"
-)
-_SUMMARY = re.compile(
-    r"((grand|sub) ?)?(totals?|sums?|means?|averages?|avg|median|m|sd|s\.d|std|st\w*\.? ?dev\w*"
-    r"|standard deviation|variance|n|count|min|max|alpha|α|summe|gesamt)[.:]?"
 )
 
 
@@ -25,31 +22,55 @@ def tidy(label: str) -> str:
 
 
 def folded(label: str) -> str:
-    """What two spellings of one name have in common."""
+    """A label without its case and padding."""
     return unicodedata.normalize("NFKC", tidy(label)).casefold()
 
 
-def is_summary(label: str) -> bool:
-    """Whether a label is that of a total, a mean or the like."""
-    return bool(_SUMMARY.fullmatch(folded(label)))
+def dotted(label: str) -> str:
+    """A folded label as R's `make.names` leaves it.
+
+    >>> dotted("Labour cost (€)"), dotted("10y yield")
+    ('labour.cost....', 'x10y.yield')
+    """
+    name = tidy(label)
+    if not re.match(r"[^\W\d_]|\.(?!\d)", name):
+        name = f"X{name}"
+    return re.sub(r"\W", ".", name).casefold()
 
 
 def find(label: str, names: Sequence[str]) -> int | None:
-    """Where `label` is in `names`: as it is spelled, or else whatever its case and padding."""
+    """`positions` for one label."""
     return positions([label], names)[0]
 
 
 def positions(labels: Sequence[str], names: Sequence[str]) -> list[int | None]:
-    """`find` for many labels. A label that could be either of two names is not found."""
-    exact = {tidy(name): k for k, name in enumerate(names)}
-    loose: dict[str, int | None] = {}
+    """Where each label is in `names`, or None if it is no name or could be either of two.
+
+    A label is looked for as it is spelled, then whatever its case, and then with R's dots.
+    """
+    found: list[int | None] = [None] * len(labels)
+    for spelling in (tidy, folded):
+        index = _index(names, spelling)
+        for k, label in enumerate(labels):
+            if found[k] is None:
+                found[k] = index.get(spelling(label))
+    index = _index(names, dotted)
+    for k, label in enumerate(labels):
+        at = index.get(dotted(label)) if found[k] is None else None
+        # One of the two must come from R: "a+b" and "a-b" are different names.
+        if at is not None and dotted(label) in (folded(label), folded(names[at])):
+            found[k] = at
+    return found
+
+
+def _index(names: Sequence[str], spelling: Callable[[str], str]) -> dict[str, int | None]:
+    index: dict[str, int | None] = {}
     for k, name in enumerate(names):
-        key = folded(name)
-        loose[key] = None if key in loose else k
-    return [exact.get(tidy(label), loose.get(folded(label))) for label in labels]
+        key = spelling(name)
+        index[key] = None if key in index else k
+    return index
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
+def quoted(names: Iterable[str], most: int = 5) -> str:
     """A few names for a message."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(brief(name) for name in names[:most]) + rest
+    return listed(map(brief, names), most)

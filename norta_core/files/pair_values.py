@@ -9,7 +9,7 @@ from norta_core._support.wording import listed, plural
 from norta_core.errors import NortaError
 from norta_core.files.names import positions
 from norta_core.files.tables.grid import Expected, Grid
-from norta_core.files.tables.reading import read_table
+from norta_core.files.tables.reading import readings
 from norta_core.files.tables.sources import read_bytes
 from norta_core.limits import LIBRARY
 
@@ -21,7 +21,7 @@ def read_pair_values(path: str, names: Sequence[str]) -> Array:
     must be whole, with no other numbers around it.
     """
 
-    def interpret(grid: Grid, notes: list[str]) -> Array:
+    def interpret(grid: Grid) -> Array:
         d, cells = len(names), np.flatnonzero(grid.is_number)
         rows, counts = np.unique(grid.rows[cells], return_counts=True)
         if len(rows) != d or np.any(counts != d):
@@ -38,16 +38,16 @@ def read_pair_values(path: str, names: Sequence[str]) -> Array:
         as_written = list(range(d))
         return values[np.ix_(down or across or as_written, across or down or as_written)]
 
+    errors = []
     try:
-        return read_table(
-            read_bytes(path, LIBRARY),
-            interpret,
-            expected=Expected(LIBRARY.variables, square=True),
-            sheet=None,
-            encoding=None,
-            decimal=None,
-            limits=LIBRARY,
-        )
+        data = read_bytes(path, LIBRARY)
+        expected = Expected(LIBRARY.variables, square=True)
+        for reading in readings(data, expected, sheet=None, encoding=None, limits=LIBRARY):
+            try:
+                return interpret(reading())
+            except NortaError as error:
+                errors.append(error)
+        raise errors[0]
     except NortaError as error:
         raise type(error)(f"{path}: {error}") from None
 

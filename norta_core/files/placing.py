@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from norta_core._support.matrices import Array
-from norta_core.files.names import listed, positions
+from norta_core.files.names import positions, quoted
 from norta_core.marginals import marginal
 from norta_core.spec import Spec
 
@@ -34,7 +34,7 @@ def placements(spec: Spec, values: Array, labels: Sequence[str] | None) -> list[
     if len(taken) == d == spec.d or len(taken) > 1:
         options.append(_by_name(spec, values, names, taken))
     if d == spec.d and len(taken) < d:
-        effect = f"Its rows are taken to be, in order, {listed(spec.names)}."
+        effect = f"Its rows are taken to be, in order, {quoted(spec.names)}."
         options.append(Placement("By position", effect, spec.replace(correlation=values)))
     if not len(taken) == d == spec.d:
         anew = _new_variables(spec, values, names, {k: at for at, k in taken.items()})
@@ -48,9 +48,9 @@ def _by_name(spec: Spec, values: Array, labels: list[str], taken: dict[int, int]
     target[np.ix_(ours, ours)] = values[np.ix_(theirs, theirs)]
     effect = f"Its labels match {len(ours)} of your {spec.d} variables."
     if absent := [name for i, name in enumerate(spec.names) if i not in taken]:
-        effect += f" The correlations of {listed(absent)} stay as they are."
+        effect += f" The correlations of {quoted(absent)} stay as they are."
     if unused := [labels[k] for k in sorted(set(range(len(labels))) - set(theirs))]:
-        effect += f" Not used: {listed(unused)}."
+        effect += f" Not used: {quoted(unused)}."
     return Placement("By name", effect, spec.replace(correlation=target))
 
 
@@ -59,8 +59,8 @@ def _new_variables(spec: Spec, values: Array, names: list[str], known: dict[int,
     marginals = [spec.marginals[known[k]] if k in known else normal for k in range(len(names))]
     effect = "Its variables replace yours."
     if new := [name for k, name in enumerate(names) if k not in known]:
-        effect += f" New, and standard normal until you choose: {listed(new)}."
+        effect += f" New, and standard normal until you choose: {quoted(new)}."
     if gone := [name for i, name in enumerate(spec.names) if i not in known.values()]:
-        effect += f" Removed: {listed(gone)}."
+        effect += f" Removed: {quoted(gone)}."
     names = [spec.names[known[k]] if k in known else name for k, name in enumerate(names)]
     return Placement("As new variables", effect, Spec(marginals, values, spec.measure, names))

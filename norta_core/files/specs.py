@@ -4,9 +4,9 @@ import warnings
 
 from norta_core.errors import NortaError, NortaWarning
 from norta_core.files.spec_json import workspace_from_json
-from norta_core.files.tables.grid import Expected
+from norta_core.files.tables.reading import read_grids
 from norta_core.files.tables.sources import Source, decode, read_bytes
-from norta_core.files.tables.xlsx_in import is_workbook, read_workbook, sheet_names
+from norta_core.files.tables.xlsx_in import is_workbook, sheet_names
 from norta_core.files.tables.xlsx_out import SPEC_SHEET
 from norta_core.limits import LIBRARY, Limits
 from norta_core.spec import Spec
@@ -34,7 +34,7 @@ def read_workspace(source: Source, limits: Limits) -> tuple[Workspace, list[str]
     if is_workbook(data):
         if SPEC_SHEET not in sheet_names(data, limits):
             raise NortaError(f"The workbook has no sheet {SPEC_SHEET!r}, so it holds no spec.")
-        grid, _ = read_workbook(data, SPEC_SHEET, limits, Expected(limits.variables, square=False))
+        grid = next(read_grids(data, sheet=SPEC_SHEET, limits=limits))
         text, notes = "\n".join(grid.texts.to_pylist()), list[str]()
     else:
         text, notes = decode(data)

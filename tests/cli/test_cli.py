@@ -80,7 +80,7 @@ def test_repair_writes_highams_nearest_matrix(norta, tmp_path):
         ("sample project-cost.json -n 5 -o no/such/out.csv", "out.csv"),
         ("sample lognormals.json -n 5 -o out.csv", "Stock A and Stock B"),
         ("repair li-hammond.json --method best", "best"),
-        ("repair li-hammond.json -o out.csv", "Cell"),
+        ("repair li-hammond.json -o out.csv", "spec file"),
         ("sample project-cost.json -n 1e12 -o out.xlsx", "25,000,000 rows"),
         ("--port 70000", "70000"),
         ("frobnicate", "frobnicate"),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from norta_core.errors import LimitError, NortaError
-from norta_core.files.tables.grid import BATCH_CELLS, MOST_COLUMNS, Batch, Expected, Grid
+from norta_core.files.tables.grid import BATCH_CELLS, MAX_COLUMNS, Batch, Expected, Grid
 from norta_core.files.tables.numbers import MISSING, TEXT, read_cell
 
 # In order of preference. Two spaces stand for any longer gap, as between aligned columns.
@@ -22,12 +22,13 @@ _SPACED = {
     " ": re.compile(r'"((?:[^"]|"")*+)"(?!\S)|([^ \t\r\n]+)'),
     "  ": re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S++(?: \S++)*+)'),
 }
-_DOUBT = {"  ": 0.1, " ": 0.2}  # Spaces also come inside names and remarks.
+_PENALTY = {"  ": 0.1, " ": 0.2}  # Spaces also come inside names and remarks.
 _ORDINAL = re.compile(r"\(?[0-9]{1,3}[.)]")
 _WORD = re.compile(r"[^\W\deE]")
 _SAMPLE_CHARACTERS, _SAMPLE_LINES, _SAMPLE_COLUMNS = 2_000_000, 60, 50
-_PIECE = 500_000  # Characters.
-_LONGEST_LABEL = 8  # Words.
+_PIECE = 500_000  # Characters that are split at a time.
+_MAX_LABEL_WORDS = 8
+_HEADER_BONUS = 0.5  # For a header as wide as the rows. It also bounds how far a rival may lag.
 
 
 def likely_separators(text: str) -> list[str]:
@@ -36,46 +37,56 @@ def likely_separators(text: str) -> list[str]:
         return [declared[1]]
     lines = (line for line in text[:_SAMPLE_CHARACTERS].splitlines() if line.strip(" \t,;"))
     sample = list(itertools.islice(lines, _SAMPLE_LINES))
-    scores = {separator: _score(sample, separator) for separator in SEPARATORS}
+    # A separator that does not occur leaves the lines whole, as the first such one does.
+    absent = [mark for mark in ("\t", ";", "|", ",") if not any(mark in line for line in sample)]
+    scores = dict.fromkeys(absent, _score(sample, absent[0])) if absent else {}
+    scores |= {mark: _score(sample, mark) for mark in SEPARATORS if mark not in absent}
     ranked = sorted(SEPARATORS, key=scores.__getitem__, reverse=True)
-    best = scores[ranked[0]][0]
-    rivals = [other for other in ranked[1:] if scores[other][1] and scores[other][0] >= best - 0.5]
+    lowest = scores[ranked[0]][0] - _HEADER_BONUS
+    rivals = [other for other in ranked[1:] if scores[other][1] and scores[other][0] >= lowest]
     return list(dict.fromkeys([ranked[0], *rivals, " "]))
 
 
 def _score(lines: list[str], separator: str) -> tuple[float, bool]:
-    """The share of cells with digits that are numbers, plus a half for a header that fits.
+    """The share of cells with digits that are numbers, plus a bonus for a header that fits.
 
     Also whether the separator splits a row of numbers at all.
     """
-    found = tried = 0
-    headers: set[int] = set()
+    numbers = with_digits = 0
+    header_widths: set[int] = set()
     widths: list[int] = []
-    for k, line in enumerate(lines, 1):
-        row = next(_split([line[:MOST_COLUMNS]], separator))
-        digits = (cell.strip() for cell in row[:_SAMPLE_COLUMNS] if re.search(r"\d", cell))
-        numeric = [read_cell(cell)[0] < MISSING for cell in digits]
-        remark = _WORD.search(line) and (not widths or k == len(lines) > 2)  # Title or footnote.
-        if any(numeric) or (numeric and not remark):
-            found, tried = found + sum(numeric), tried + len(numeric)
+    for count, line in enumerate(lines, 1):
+        row = next(_split([line[:MAX_COLUMNS]], separator))
+        cells = (cell.strip() for cell in row[:_SAMPLE_COLUMNS] if re.search(r"\d", cell))
+        is_number = [read_cell(cell)[0] < MISSING for cell in cells]
+        is_last = count == len(lines) > 2
+        is_title_or_footnote = _WORD.search(line) and (not widths or is_last)
+        if any(is_number) or (is_number and not is_title_or_footnote):
+            numbers += sum(is_number)
+            with_digits += len(is_number)
             widths.append(len(row))
         elif not widths:
-            headers.add(len(row))
-    if not found:
+            header_widths.add(len(row))
+    if not numbers:
         return 0, False
-    width = max(widths)
-    usual = sorted(widths)[len(widths) // 2]
-    fits = bool(headers & {width, usual}) or (width > 2 and width - 1 in headers)
-    return round(found / tried + fits / 2 - _DOUBT.get(separator, 0), 2), width > 1
+    widest, usual = max(widths), sorted(widths)[len(widths) // 2]
+    score = numbers / with_digits - _PENALTY.get(separator, 0)
+    one_short = widest > 2 and widest - 1 in header_widths
+    if one_short or header_widths & {widest, usual}:
+        score += _HEADER_BONUS
+    return round(score, 2), widest > 1
 
 
-def read_delimited(text: str, separator: str, expected: Expected) -> Grid:
+def read_delimited(
+    text: str, separator: str, expected: Expected, *, join_labels: bool = False
+) -> Grid:
+    """With `join_labels`, the words that open a row between single spaces make one cell."""
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     if separator not in _SPACED:
         return Grid.collect(_delimited(text, separator), separator, expected)
     rows = _split(_lines(text), separator)
-    if expected.square and separator == " ":
+    if join_labels:
         rows = _join_labels(rows, _split(_lines(text[:_SAMPLE_CHARACTERS]), separator))
     return Grid.collect(_batches(rows), separator, expected)
 
@@ -138,13 +149,13 @@ def _quoted(
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     def spaced(line: str) -> list[str]:
-        if separator == " " and len(line) < MOST_COLUMNS and line.isascii() and '"' not in line:
+        if separator == " " and len(line) < MAX_COLUMNS and line.isascii() and '"' not in line:
             return line.split()
-        cells = itertools.islice(_SPACED[separator].finditer(line), MOST_COLUMNS + 1)
+        cells = itertools.islice(_SPACED[separator].finditer(line), MAX_COLUMNS + 1)
         return [cell[2] or cell[1].replace('""', '"') for cell in cells]
 
     def narrow(line: str) -> str:
-        if len(line) > MOST_COLUMNS:
+        if len(line) > MAX_COLUMNS:
             _check_width(line.count(separator) + 1)
         return line
 
@@ -154,8 +165,8 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def _check_width(cells: int) -> None:
-    if cells > MOST_COLUMNS:
-        raise LimitError(f"A row has more cells than the limit of {MOST_COLUMNS:,} columns.")
+    if cells > MAX_COLUMNS:
+        raise LimitError(f"A row has more cells than the limit of {MAX_COLUMNS:,} columns.")
 
 
 def _batch(cells: Any, lengths: ArrayLike, first_row: int) -> Batch:
@@ -182,20 +193,31 @@ def _batches(rows: Iterator[list[str]]) -> Iterator[Batch]:
 def _join_labels(rows: Iterator[list[str]], start: Iterator[list[str]]) -> Iterator[list[str]]:
     """Put names of several words together again: those that open rows, and so the header's."""
 
-    def words(row: list[str]) -> int:
-        skip = int(len(row) > 1 and bool(_ORDINAL.fullmatch(row[0])))  # As in "2. Steel price".
-        ends = (k for k in range(skip, len(row)) if read_cell(row[k])[0] != TEXT)
-        return next(ends, len(row))
+    def opening_words(row: list[str]) -> int:
+        is_numbered = len(row) > 1 and _ORDINAL.fullmatch(row[0])  # As in "2. Steel price".
+        for k in range(1 if is_numbered else 0, len(row)):
+            if read_cell(row[k])[0] != TEXT:
+                return k
+        return len(row)
 
-    labels = {" ".join(row[:n]).casefold() for row in start if 1 < (n := words(row)) < len(row)}
+    labels = set()
+    for row in start:
+        if 1 < (words := opening_words(row)) < len(row):
+            labels.add(" ".join(row[:words]).casefold())
     for row in rows:
-        n = words(row)
-        if 1 < n < len(row):
-            row[:n] = [" ".join(row[:n])]
-        elif n == len(row) and labels:
-            for k in range(n):
-                for end in range(min(k + _LONGEST_LABEL, len(row)), k + 1, -1):
-                    if " ".join(row[k:end]).casefold() in labels:
-                        row[k:end] = [" ".join(row[k:end])]
-                        break
+        words = opening_words(row)
+        if 1 < words < len(row):
+            row[:words] = [" ".join(row[:words])]
+        elif words == len(row) and labels:
+            _join_known(row, labels)
         yield row
+
+
+def _join_known(header: list[str], labels: set[str]) -> None:
+    """Join, in place, each longest run of words that is one of `labels`."""
+    for k in range(len(header)):
+        for end in range(min(k + _MAX_LABEL_WORDS, len(header)), k + 1, -1):
+            name = " ".join(header[k:end])
+            if name.casefold() in labels:
+                header[k:end] = [name]
+                break

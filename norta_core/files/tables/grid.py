@@ -1,7 +1,8 @@
 """The filled cells of a table, wherever it came from."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,16 +10,38 @@ from numpy.typing import ArrayLike, NDArray
 
 from norta_core._support.arguments import brief
 from norta_core._support.caching import cached_property
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices
+from norta_core._support.wording import listed, plural
 from norta_core.errors import LimitError, NortaError
 from norta_core.files.tables import numbers
 
-MOST_COLUMNS = 16_384  # As in a spreadsheet.
+MAX_COLUMNS = 16_384  # As in a spreadsheet.
 BATCH_CELLS = 100_000
 MARGIN = 50  # Rows and columns of titles, labels and remarks that may surround a table.
 
+# What stands in a grid for the cells of a workbook that have no text or number to show.
+DATE = "(a date)"
+UNCALCULATED = "(a formula with no value)"
+
 # The texts of some cells, with the row and the column of each, counted from 0.
 Batch: TypeAlias = tuple[Any, ArrayLike, ArrayLike]
+
+_CELLS_PER_ENTRY = 6  # A list of pairs gives each correlation two names, and perhaps a test.
+_FRACTION = r"\d*[.,]\d+"
+# Numbers that ended up as text: "[0.49" has lost its bracket, and "0.5;0.2" its separator.
+_STRAY_NUMBERS = re.compile(
+    rf"[\[{{]+-?[\d.]+,?|-?[\d.]+[\]}}]+[),;]*|-?{_FRACTION}([;|\s]+-?[\d.,]+)+"
+    rf"|-?\d+[;|\s]+-?{_FRACTION}([;|\s]+-?[\d.,]+)*"
+)
+
+
+class NoTableError(NortaError):
+    """These cells hold no table of the kind wanted. Another sheet or separator still might."""
+
+
+class NoNumbersError(NoTableError):
+    """These cells hold no number at all."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +49,18 @@ class Expected:
     """What a table may hold, so that one past the limits is refused as it is being read."""
 
     variables: int
-    square: bool
+    square: bool  # A matrix, rather than a data set.
+
+    @property
+    def max_matrix_cells(self) -> int:
+        return _CELLS_PER_ENTRY * (self.variables + MARGIN) ** 2
 
     def check(self, rows: NDArray[np.int32], forms: NDArray[np.uint8], cells_so_far: int) -> None:
-        side = self.variables + MARGIN
+        width = self.variables + MARGIN
         counted = rows if self.square else rows[forms < numbers.MISSING]
-        too_wide = len(counted) > side and np.any(counted[side:] == counted[:-side])
-        if self.square and (too_wide or cells_so_far > side**2):
+        # Cells come row by row, so two that are `width` apart share a row only if it is too wide.
+        too_wide = len(counted) > width and np.any(counted[width:] == counted[:-width])
+        if self.square and (too_wide or cells_so_far > self.max_matrix_cells):
             raise LimitError(
                 "The table is too large for a matrix within the limit of "
                 f"{self.variables:,} variables."
@@ -57,6 +85,10 @@ class Grid:
     forms: NDArray[np.uint8]
     values: Array
     separator: str | None  # None for a workbook.
+    sheet: str | None = None
+    notes: tuple[str, ...] = ()  # What was assumed or skipped on the way to these cells.
+    # The number of cells in each of the first rows of a text, counting the empty ones.
+    widths: Sequence[int] = field(default=(), repr=False)
 
     @classmethod
     def collect(cls, batches: Iterable[Batch], separator: str | None, expected: Expected) -> "Grid":
@@ -64,22 +96,30 @@ class Grid:
         import pyarrow.compute as pc
 
         parts: list[list[Any]] = []
+        widths: list[int] = []
         count = 0
         for cells, rows, columns in batches:
-            texts = pc.utf8_trim_whitespace(
-                pa.array(cells, pa.string()) if type(cells) is list else cells
-            )
+            checkpoint()
+            rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int16)
+            if not parts:
+                widths = np.bincount(rows[rows < 4 * MARGIN]).tolist()
+            if isinstance(cells, list):
+                cells = pa.array(cells, pa.string())
+            texts = pc.utf8_trim_whitespace(cells)
             filled = pc.binary_length(texts).to_numpy() > 0
-            texts = texts.filter(filled)
-            at = np.asarray(rows, np.int32)[filled], np.asarray(columns, np.int16)[filled]
+            texts, rows, columns = texts.filter(filled), rows[filled], columns[filled]
             forms, values = numbers.read_cells(texts)
-            parts.append([texts, *at, forms, values])
+            parts.append([texts, rows, columns, forms, values])
             count += len(texts)
-            expected.check(at[0], forms, count)
-        # One array at a time, letting go of its pieces, so that no more than one is held twice.
-        values, forms, column, row = (np.concatenate([p.pop() for p in parts]) for _ in range(4))
-        chunks = [part.pop() for part in parts]
-        return cls(pa.chunked_array(chunks), row, column, forms, values, separator)
+            expected.check(rows, forms, count)
+
+        def joined_last() -> Any:
+            """One array at a time, letting go of its pieces, so that only one is held twice."""
+            return np.concatenate([part.pop() for part in parts])
+
+        values, forms, all_columns, all_rows = (joined_last() for _ in range(4))
+        texts = pa.chunked_array([part.pop() for part in parts])
+        return cls(texts, all_rows, all_columns, forms, values, separator, widths=widths)
 
     @cached_property
     def is_number(self) -> NDArray[np.bool_]:
@@ -87,7 +127,9 @@ class Grid:
 
     @cached_property
     def filled_rows(self) -> NDArray[np.int32]:
-        return self.rows[np.append(True, self.rows[1:] != self.rows[:-1])[: len(self.rows)]]
+        opens_a_row = np.ones(len(self.rows), bool)
+        opens_a_row[1:] = self.rows[1:] != self.rows[:-1]
+        return self.rows[opens_a_row]
 
     @property
     def aligned(self) -> bool:
@@ -101,25 +143,81 @@ class Grid:
         """The cells of one row."""
         return np.arange(*np.searchsorted(self.rows, np.array([row, row + 1], np.int32)))
 
+    def matching(self, pattern: str, cells: Indices) -> Indices:
+        """Those of `cells` whose whole text fits the pattern, in any case."""
+        import pyarrow.compute as pc
+
+        fits = pc.match_substring_regex(self.texts.take(cells), f"(?i)^(?:{pattern})$")
+        return cells[fits.to_numpy()]
+
+    def holds_numbers(self, cell: Any) -> bool:
+        """Whether a cell is a number, or numbers that something has turned into text."""
+        return bool(self.is_number[cell] or _STRAY_NUMBERS.fullmatch(self.text(cell)[:200]))
+
     def place(self, cell: Any) -> str:
         row, column = int(self.rows[cell]), int(self.columns[cell])
-        return f"{column_letters(column)}{row + 1} (row {row + 1}, column {column + 1})"
+        address = f"{column_letters(column)}{row + 1}"
+        if self.sheet is not None:
+            return f"{address} of sheet {brief(self.sheet)}"
+        return f"{address} (row {row + 1}, column {column + 1})"
 
     def quote(self, cell: Any) -> str:
         """The opening of a sentence about one cell."""
         return f"Cell {self.place(cell)} holds {brief(self.text(cell))}"
 
-    def skipped(self, rows: Sequence[int]) -> list[str]:
-        """A note that names the rows that were not used, if there are any."""
-        shown = ", ".join(
-            f"{row + 1} ({brief(self.text(self.row(row)[0]), 30)})" for row in rows[:4]
+    def not_a_number(self, cell: Any) -> str:
+        """A message on a cell that should have been a number."""
+        if self.text(cell) == UNCALCULATED:
+            return (
+                f"Cell {self.place(cell)} holds a formula that was never calculated. Open the "
+                "workbook in a spreadsheet program, recalculate it, and save it again."
+            )
+        return f"{self.quote(cell)}, which is not a number."
+
+    def unexplained(self, cell: Any) -> NortaError:
+        return NortaError(
+            f"{self.quote(cell)}, which is not part of the table, nor of anything usual around one "
+            "(a title, row numbers, means, p-values). Remove it, or move it into the table."
         )
-        rest = f" and {len(rows) - 4:,} more" if len(rows) > 4 else ""
-        plural = "s" if len(rows) > 1 else ""
-        return [f"Skipped row{plural} {shown}{rest}: not part of the table."] if len(rows) else []
+
+    def require_numbers(self) -> None:
+        if not self.is_number.any():
+            self.refuse_uncalculated()
+            holder = "file" if self.sheet is None else "sheet"
+            raise NoNumbersError(f"The {holder} holds no numbers.")
+
+    def refuse_uncalculated(self) -> None:
+        cells = self.matching(re.escape(UNCALCULATED), np.flatnonzero(self.forms == numbers.TEXT))
+        if len(cells):
+            raise NortaError(self.not_a_number(cells[0]))
+
+    def skipped(self, rows: Sequence[int], what: str) -> str:
+        """A note on rows that were not used, which says `what` they are."""
+        shown = 4
+        items = [f"{row + 1} ({brief(self._opening(row), 30)})" for row in rows[:shown]]
+        if len(rows) > shown:
+            items.append(f"{len(rows) - shown:,} more")
+        return f"Skipped {'row' if len(rows) == 1 else 'rows'} {listed(items)}: {what}."
+
+    def _opening(self, row: int) -> str:
+        cells = self.row(row)
+        if self.separator == " ":  # A sentence has fallen apart into its words.
+            return " ".join(map(self.text, cells[:10]))
+        return self.text(cells[0])
+
+    def error_notes(self, cells: Indices) -> list[str]:
+        """A note on the spreadsheet errors, such as #DIV/0!, among these cells."""
+        errors = self.matching(numbers.ERROR_VALUE, cells[self.forms[cells] == numbers.MISSING])
+        if not len(errors):
+            return []
+        note = f"{self.quote(errors.min())}, an error value, which counts as missing."
+        if len(errors) > 1:
+            note += f" The same goes for {plural(len(errors) - 1, 'other cell')}."
+        return [note]
 
     @cached_property
-    def _marks(self) -> set[str]:
+    def decimal_marks(self) -> set[str]:
+        """The decimal marks that some cell shows beyond doubt."""
         return _decimal_marks(self.forms)
 
     def resolved(self, cells: Indices, decimal: str | None) -> tuple[Array, list[str]]:
@@ -134,8 +232,9 @@ class Grid:
             if not doubtful.size:
                 continue
             first = cells[doubtful[0]]
-            marks = {decimal} if decimal else _decimal_marks(forms) or self._marks
-            if not marks and (self.separator == "," or (mark == "." and self.separator != ";")):
+            marks = {decimal} if decimal else _decimal_marks(forms) or self.decimal_marks
+            point_is_usual = self.separator == "," or (mark == "." and self.separator != ";")
+            if not marks and point_is_usual:
                 marks = {"."}
                 if (self.separator, mark) != (",", "."):
                     role = "the decimal mark" if mark == "." else "a thousands mark"
@@ -158,4 +257,5 @@ def _decimal_marks(forms: NDArray[np.uint8]) -> set[str]:
 def column_letters(column: int) -> str:
     """The name of a spreadsheet's column, counted from 0."""
     quotient, remainder = divmod(column, 26)
-    return (column_letters(quotient - 1) if quotient else "") + chr(ord("A") + remainder)
+    leading = column_letters(quotient - 1) if quotient else ""
+    return leading + chr(ord("A") + remainder)

@@ -7,17 +7,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from norta_core._support.arguments import brief
+from norta_core._support.arguments import brief, one_of
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 
-# The form of a cell. POINT and COMMA show their decimal mark. In the two forms after them (1.234
-# and 1,234) the mark may also group thousands; their value takes it as the decimal mark.
-PLAIN, POINT, COMMA, POINT_OR_GROUP, COMMA_OR_GROUP, MISSING, TEXT = range(7)
+# The forms that a cell can have. Those before MISSING are numbers.
+PLAIN = 0  # No decimal mark: 12
+POINT = 1  # A point that can only be the decimal mark: 0.125
+COMMA = 2  # Likewise a comma: 0,125
+POINT_OR_GROUP = 3  # A point that may also group thousands: 1.234, valued as a decimal mark
+COMMA_OR_GROUP = 4  # Likewise a comma: 1,234
+MISSING = 5
+TEXT = 6
 
-_MISSING_WORDS = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "nat", ".", "?"]
+MISSING_WORDS = frozenset(
+    ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "+nan", "null", "none", "nat", ".", "..", "?"]
 )
+# A spreadsheet's error values, in any language: #DIV/0!, #NAME?, #SPILL!, #WERT!, #N/A.
+ERROR_VALUE = r"#[¡¿]?[A-Z][A-Z/0_]*[!?]|#N/?[ABDV]|#GETTING_DATA|#PYTHON"
+
+_ERROR_VALUE = re.compile(ERROR_VALUE, re.IGNORECASE)
+# The accounting format writes zero as a dash, and a negative amount as $ (12).
+_ACCOUNTING_ZERO = re.compile(r"[$€£¥₹]\s*-+|-+\s*[$€£¥₹]")
+_ACCOUNTING_PADDING = re.compile(r"([$€£¥₹])\s*(\(?)\s*")
 _SPELLINGS = {
     **{0xFF01 + k: 0x21 + k for k in range(94)},  # Full-width digits and signs.
     **dict.fromkeys(map(ord, "−‐‑‒–—﹣"), "-"),
@@ -33,20 +45,42 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _SIMPLE = re.compile(r"[0-9]*([.,]?)[0-9]*")
-_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Groups of three, or in India of two before the last three.
 _GROUPED = re.compile(
     r"(?P<whole>[1-9][0-9]{0,2}(?P<group>[.,' ])(?:(?:[0-9]{3}(?P=group))*|(?:[0-9]{2},)+)[0-9]{3})"
     r"(?:(?!(?P=group))(?P<mark>[.,])(?P<fraction>[0-9]*))?"
 )
+_BARE_NUMBER = r"^-?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?$"
 _LONGEST_NUMBER = 400
 
 
 def parse_number(text: str, *, correlation: bool = False) -> float:
-    """The finite number in one typed cell, such as ``0,5``, ``−.3``, ``45%`` or ``1e-3``.
+    """The number in one typed cell, such as ``0,5``, ``−.3``, ``45%`` or ``1e-3``.
 
-    ``1,234`` is refused, since its comma may group thousands, unless `correlation` is true: then
-    it is the decimal mark. A lone point always is. The range of the number is not checked.
+    Parameters
+    ----------
+    text : str
+        What was typed. A lone point is always the decimal mark.
+    correlation : bool, default False
+        Whether the number is a correlation, so that the comma in ``1,000`` is the decimal mark.
+        Its range is not checked.
+
+    Returns
+    -------
+    float
+        A finite number.
+
+    Raises
+    ------
+    NortaError
+        If the text is not a number, or if its comma may group thousands, as in ``1,234``.
+
+    Examples
+    --------
+    >>> from norta_core.files import parse_number
+    >>> parse_number("0,5"), parse_number("−45%"), parse_number("1.234,5")
+    (0.5, -0.45, 1234.5)
     """
     text = str(text).strip()
     form, value = read_cell(text)
@@ -59,13 +93,25 @@ def parse_number(text: str, *, correlation: bool = False) -> float:
     return value
 
 
+def check_decimal_mark(decimal: str | None) -> None:
+    if decimal is not None:
+        one_of(decimal, (".", ","), "decimal mark")
+
+
 def read_cell(text: str) -> tuple[int, float]:
     """The form of one cell, and its value or NaN."""
     if not text.isascii():
         text = text.translate(_SPELLINGS).strip()
-    match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+    if len(text) > _LONGEST_NUMBER:
+        return TEXT if text.strip("-") else MISSING, math.nan
+    if padding := _ACCOUNTING_PADDING.match(text):
+        text = padding[2] + padding[1] + text[padding.end() :]
+    match = _NUMBER.fullmatch(text)
     if match is None:
-        missing = text.lower() in _MISSING_WORDS or not text.strip("-")
+        if _ACCOUNTING_ZERO.fullmatch(text):
+            return PLAIN, 0.0
+        is_dash = not text.strip("-")
+        missing = is_dash or text.lower() in MISSING_WORDS or _ERROR_VALUE.fullmatch(text)
         return MISSING if missing else TEXT, math.nan
     form, digits = _read_digits(match["digits"])
     signs = [sign for sign in match.group("open", "sign", "inner", "after") if sign]
@@ -73,7 +119,9 @@ def read_cell(text: str) -> tuple[int, float]:
         return TEXT, math.nan
     # Shifting the exponent keeps 12.3% equal to 0.123, which dividing by 100 would not.
     exponent = int(match["exponent"] or 0) - (2 if match["percent"] else 0)
-    value = float(f"{'-' if signs and signs != ['+'] else ''}{digits}e{exponent}")
+    value = float(f"{digits}e{exponent}")
+    if signs and signs != ["+"]:
+        value = -value
     if form in (POINT_OR_GROUP, COMMA_OR_GROUP) and (match["exponent"] or match["percent"]):
         form = POINT if form == POINT_OR_GROUP else COMMA
     return (form, value) if math.isfinite(value) else (TEXT, math.nan)
@@ -81,7 +129,7 @@ def read_cell(text: str) -> tuple[int, float]:
 
 def _read_digits(digits: str) -> tuple[int, str]:
     if simple := _SIMPLE.fullmatch(digits):
-        if _EITHER.fullmatch(digits):
+        if _AMBIGUOUS.fullmatch(digits):
             form = POINT_OR_GROUP if simple[1] == "." else COMMA_OR_GROUP
         else:
             form = {"": PLAIN, ".": POINT, ",": COMMA}[simple[1]]
@@ -98,27 +146,30 @@ def read_cells(texts: Any) -> tuple[NDArray[np.uint8], Array]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    def flags(array: Any) -> Any:
+    def as_numpy(array: Any) -> Any:
         return array.to_numpy(zero_copy_only=False)
 
     forms, values = np.empty(len(texts), np.uint8), np.empty(len(texts))
-    bare = flags(
-        pc.match_substring_regex(texts, r"^-?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?$")
+    is_bare = as_numpy(pc.match_substring_regex(texts, _BARE_NUMBER))
+    bare = texts.filter(is_bare)
+    has_comma = as_numpy(pc.match_substring(bare, ","))
+    if has_comma.any():
+        bare = pc.replace_substring(bare, ",", ".")
+    mark_position = as_numpy(pc.find_substring(bare, "."))
+    has_mark = mark_position >= 0
+    # Only the few with three decimals need the slower pattern.
+    is_ambiguous = has_mark & (as_numpy(pc.binary_length(bare)) - mark_position == 4)
+    is_ambiguous[is_ambiguous] = as_numpy(
+        pc.match_substring_regex(bare.filter(is_ambiguous), f"^-?{_AMBIGUOUS.pattern}$")
     )
-    written = texts.filter(bare)
-    comma = flags(pc.match_substring(written, ","))
-    if comma.any():
-        written = pc.replace_substring(written, ",", ".")
-    marked = flags(pc.match_substring(written, "."))
-    either = flags(pc.binary_length(written)) - flags(pc.find_substring(written, ".")) == 4
-    either &= marked
-    either[either] = flags(
-        pc.match_substring_regex(written.filter(either), f"^-?{_EITHER.pattern}$")
+    forms[is_bare] = np.select(
+        [is_ambiguous & has_comma, is_ambiguous, has_comma, has_mark],
+        [COMMA_OR_GROUP, POINT_OR_GROUP, COMMA, POINT],
+        PLAIN,
     )
-    forms[bare] = np.where(either, POINT_OR_GROUP, marked) + comma
-    values[bare] = flags(written.cast(pa.float64()))
-    if not bare.all():
-        others = texts.filter(~bare).dictionary_encode()
+    values[is_bare] = as_numpy(bare.cast(pa.float64()))
+    if not is_bare.all():
+        others = texts.filter(~is_bare).dictionary_encode()
         distinct = np.array([read_cell(text) for text in others.dictionary.to_pylist()])
-        forms[~bare], values[~bare] = distinct[flags(others.indices)].T
+        forms[~is_bare], values[~is_bare] = distinct[as_numpy(others.indices)].T
     return forms, values

@@ -20,14 +20,22 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# How other kinds of file begin, and what to do about each.
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF-": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"PAR1\x15": "in Parquet format",
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as xlsx or CSV, "
+    "with no password",
+    b"PK\x03\x04": "a workbook or a zip archive, where text is needed",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"%PDF-": "a PDF. Copy the table from it, and paste it or save it as text",
+    b"\x89PNG": "a picture. The numbers are needed as text or in a workbook",
+    b"\xff\xd8\xff": "a picture. The numbers are needed as text or in a workbook",
+    b"PAR1\x15": "in Parquet format, which is read only as a data set",
+    b"\x93NUMPY": "in NumPy's binary format. Write it with numpy.savetxt instead",
+    b"MATLAB 5.0 MAT": "in MATLAB's binary format. Write it with writematrix instead",
+    b"MATLAB 7.3 MAT": "in MATLAB's binary format. Write it with writematrix instead",
+    b"$FL2@(#)": "in SPSS's own format (.sav). Export it as CSV or xlsx",
+    b"<stata_dta>": "in Stata's own format (.dta). Export it as CSV or xlsx",
+    b"{\\rtf": "a text document (.rtf). Copy the table from it, and paste it or save it as CSV",
 }
 # Maps the escapes of bytes that are not UTF-8 to what Windows means by them.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
@@ -45,9 +53,10 @@ def read_bytes(source: Source, limits: Limits) -> bytes:
         raise NortaError(f"Expected a path, bytes or an open file, not {brief(source)}.")
     try:
         path = Path(source).expanduser()
-        limits.check_bytes(path.stat().st_size)
+        size = path.stat().st_size
+        limits.check_bytes(size)
         with path.open("rb") as file:
-            return _read_stream(file, limits)
+            return _read_stream(file, limits, max(size, MEGABYTE))  # One piece needs no copy.
     except NortaError:
         raise
     except (OSError, ValueError, RuntimeError) as error:
@@ -55,10 +64,10 @@ def read_bytes(source: Source, limits: Limits) -> bytes:
         raise NortaError(f"Cannot read {brief(os.fspath(source), 200)}: {cause}.") from None
 
 
-def _read_stream(file: Any, limits: Limits) -> bytes:
+def _read_stream(file: Any, limits: Limits, piece_size: int = MEGABYTE) -> bytes:
     pieces, size = [], 0
     try:
-        while piece := file.read(MEGABYTE):
+        while piece := file.read(piece_size):
             pieces.append(piece.encode() if isinstance(piece, str) else piece)
             size += len(pieces[-1])
             limits.check_bytes(size)
@@ -71,7 +80,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text in `data`, and a note if its encoding had to be assumed."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
-            raise NortaError(f"The file is {kind}, which cannot be read here.")
+            raise NortaError(f"The file is {kind}.")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_utf16(data) or "utf-8"
     notes = []
@@ -84,13 +93,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     except ValueError:
         if encoding or not name.startswith("utf-8"):
             raise NortaError(f"The file is not valid {name} text.") from None
-        # Byte by byte, so that a UTF-8 file that was edited on Windows keeps all its accents.
-        mixed = not data.decode(name, "ignore").isascii()
-        text = (
-            data.decode(name, "surrogateescape").translate(_WINDOWS)
-            if mixed
-            else data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-        )
+        text = _as_windows_text(data)
         notes.append(
             "The file is not UTF-8, so it was read as Western European (cp1252); if names look "
             "wrong, give its encoding or save it as UTF-8."
@@ -101,6 +104,14 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     if (opening := _FENCE.match(text)) and text.rstrip().endswith("```"):  # Copied from Markdown.
         text = text[opening.end() :].rstrip().removesuffix("```")
     return text, notes
+
+
+def _as_windows_text(data: bytes) -> str:
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if data.decode("utf-8", "ignore").isascii():
+        return data.decode("cp1252", "replace")
+    # Byte by byte, so that a UTF-8 file that was edited on Windows keeps all its accents.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

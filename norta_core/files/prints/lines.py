@@ -1,0 +1,24 @@
+"""What the recognisers share."""
+
+import re
+from collections.abc import Iterable
+
+# Nobody prints more than this on a screen. A longer text is not cut into a list of lines.
+LONGEST_PRINT = 5_000_000
+
+
+def printed_lines(text: str) -> list[str]:
+    """The lines of `text` without trailing spaces, or none if it is too long to be a print."""
+    if len(text) > LONGEST_PRINT:
+        return []
+    return [line.rstrip(" ") for line in re.split(r"\r\n?|\n", text)]
+
+
+def tab_separated(rows: Iterable[Iterable[str]]) -> str:
+    return "".join("\t".join(map(_field, row)) + "\n" for row in rows)
+
+
+def _field(cell: str) -> str:
+    if re.search(r'["\t\r\n]', cell):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell

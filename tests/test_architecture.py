@@ -61,7 +61,7 @@ def rank(name):
 def test_the_core_imports_downward(name):
     for other in imported_by(name):
         assert other.split(".")[0] not in ("streamlit", "plotly", "pages", "benchmarks", "tests")
-        if other.startswith("norta_core"):
+        if other.startswith("norta_core."):  # The package itself holds only the version at first.
             assert rank(other) <= rank(name), f"{name} imports {other}"
 
 

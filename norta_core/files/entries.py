@@ -195,8 +195,8 @@ class Entries:
         elif complete:
             self.values = complete_matrix(self.values)
             self.notes.append(
-                f"Completed the correlation of {pairs}, with the values that assume least (those "
-                "with the largest determinant)."
+                f"Completed the correlation of {pairs}, by maximum determinant, which assumes "
+                "the least."
             )
         else:
             cell = max(self.cells[first], self.cells.T[first])

@@ -117,7 +117,7 @@ def semidefinite_interval(matrix: Array, i: int, j: int) -> Interval | None:
         factor = linalg.cho_factor(matrix[np.ix_(others, others)] + shift * np.eye(len(others)))
     except linalg.LinAlgError:
         return None
-    columns = matrix[np.ix_(others, [i, j])]
+    columns = matrix[:, [i, j]][others]
     coefficients = linalg.cho_solve(factor, columns)
     explained = columns.T @ coefficients
     if np.diag(explained).max() > 1 + shift:

@@ -2,6 +2,7 @@
 
 import colorsys
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -140,8 +141,8 @@ def cell_numbers(
     values = matrix[rows, columns]
     if len(names) <= 6:
         texts, size = [decimals(value, places) for value in values], 12
-    else:  # Narrow cells hold ".25" and "1".
-        texts = [decimals(value, 2).replace("0.", ".").replace("1.00", "1") for value in values]
+    else:
+        texts = [_narrow_number(value) for value in values]
         size = 11 if len(names) <= 9 else 9
     return {
         "mode": "text",
@@ -151,6 +152,12 @@ def cell_numbers(
         "textfont": {"size": size, "color": _text_colours((values / limit + 1) / 2, scale)},
         "hoverinfo": "skip",
     }
+
+
+def _narrow_number(value: float) -> str:
+    """Two decimals in the least width: ".25", "−.25" and "1"."""
+    text = decimals(value, 2).removesuffix(".00")
+    return re.sub(r"\b0\.", ".", text)
 
 
 def _text_colours(positions: Array, scale: ColourScale) -> list[str]:

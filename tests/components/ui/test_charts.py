@@ -29,3 +29,9 @@ def test_long_names_get_distinct_labels_and_stay_whole_for_hover(d):
     labels = drawn.layout.yaxis.ticktext
     assert len(set(labels)) == len(labels) >= min(d, 25) and max(map(len, labels)) <= 25
     assert list(drawn.data[0].y) == names and drawn.layout.yaxis.scaleanchor == "x"
+
+
+def test_narrow_cells_drop_only_needless_zeros():
+    row = [1, 0.25, -0.25, 0, -0.001, 10.5, -1]
+    texts = heat_map(np.tile(row, (7, 1)), list("abcdefg")).data[1].text[:7]
+    assert list(texts) == ["1", ".25", "−.25", "0", "0", "10.50", "−1"]

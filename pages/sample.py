@@ -31,6 +31,7 @@ def show_checks(model: Model, workspace: Workspace, drawn: Drawn) -> None:
     if len(shown) > 1 and len(rows) > 1:
         checks.correlations(model, shown, found, workspace.design)
         checks.pairs(spec, shown, rows)
+    navigation.link("outcome", "See what these rows add up to")
 
 
 def show_sample(model: Model, workspace: Workspace) -> None:

@@ -81,9 +81,9 @@ class CopulaComparison:
         header = ["Dependence", "Mean", *(f"P{percent:g}" for percent in COMPARED_PERCENTILES)]
         rows = []
         for case in self.cases:
-            row = [case.alternative.title, case.outcome.estimate_mean().texts()[0]]
+            row = [case.alternative.title, number(case.outcome.mean(), 4)]
             for percent in COMPARED_PERCENTILES:
-                text = case.outcome.estimate_percentile(percent).texts()[0]
+                text = number(case.outcome.percentile(percent), 4)
                 if case is not self.cases[0]:
                     text += f" ({self.shift(case, percent)})"
                 row.append(text)

@@ -35,7 +35,7 @@ _LISTED_PAIRS = 15
 _VISIBLE_CHANGE = 5e-5  # Anything smaller prints as no change.
 _STYLE = """
 body { font: 14px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 760px; margin: 2em auto;
-  padding: 0 1em; overflow-wrap: anywhere }
+  padding: 0 1em; overflow-wrap: break-word }
 h2 { border-bottom: 1px solid #999; margin-top: 1.8em }
 h2, h3 { break-after: avoid }
 table { border-collapse: collapse; width: 100%; margin: .8em 0; font-size: 12.5px }

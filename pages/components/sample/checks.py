@@ -19,6 +19,7 @@ from pages.components.ui.pair_table import pair_table
 from pages.components.ui.widgets import chart
 
 MAX_SHOWN = 6
+_UNSCROLLED_VARIABLES = 15
 _SCATTERED_ROWS = 600
 
 
@@ -65,13 +66,13 @@ def marginals(spec: Spec, shown: list[int], checks: Checks) -> None:
     table = pd.DataFrame(map(_table_row, spec.names, checks.marginals))
     if "Shares" in table:
         table["Shares"] = table.pop("Shares")
+    st.caption("Every variable in figures: requested → sampled.")
     st.dataframe(
         table.fillna(""),
         hide_index=True,
-        height=35 * min(spec.d + 1, 16) + 3,
+        height="content" if spec.d <= _UNSCROLLED_VARIABLES else "auto",
         column_config={"Variable": st.column_config.TextColumn(pinned=True)},
     )
-    st.caption("Each cell reads: requested → sampled.")
 
 
 def _table_row(name: str, checks: list[MarginalCheck]) -> dict[str, str]:
@@ -79,7 +80,7 @@ def _table_row(name: str, checks: list[MarginalCheck]) -> dict[str, str]:
     for check in checks:
         both = " → ".join(check.texts())
         if check.is_share:
-            shares.append(f"{check.figure.removeprefix('Share of ')}: {both}")
+            shares.append(f"“{check.figure.removeprefix('Share of ')}” {both}")
         else:
             row[check.figure] = both
     if shares:

@@ -172,12 +172,12 @@ def notices(model: Model, *, confirm: bool = True) -> None:
         if notes.changes and matched and not impossible:
             show_note(
                 f"{heading} That model misses the target by up to {number(model.worst_error, 2)}, "
-                f"so its rows are reordered to meet it. {NOT_INDEPENDENT}"
+                f"so its rows are reordered towards it. {NOT_INDEPENDENT}"
             )
         else:
             if notes.changes:
                 no_way = ["No distribution has this target."] if impossible else []
-                show_warning(" ".join([heading, *no_way, *notes.changes]))
+                show_warning(" ".join([*no_way, *notes.changes]))
             elif confirm:
                 st.success(markdown_text(f"{heading} Its correlations are those of the target."))
             if matched:
@@ -193,8 +193,8 @@ def _offer_matched_rows(model: Model) -> None:
         return  # The person's own limits moved the model, so they do not want the target back.
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(
-            "**This model misses your target, but its rows can be reordered to meet it.** Matched "
-            "rows suit a risk model or teaching data, but not a power study: they are not "
+            "**This model misses your target, but reordering its rows can usually meet it.** "
+            "Matched rows suit a risk model or teaching data, but not a power study: they are not "
             "independent."
         )
         st.button(

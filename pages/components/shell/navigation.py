@@ -17,6 +17,7 @@ SECTIONS = {
         "repair": "Repair",
         "exact": "Beyond NORTA",
         "sample": "Sample",
+        "outcome": "Outcome",
         "files": "Import and save",
     },
     "Explore": {

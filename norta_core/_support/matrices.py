@@ -16,8 +16,6 @@ Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 Element = TypeVar("Element", bound=np.generic)
 
-ROUNDING = ENTRY_TOLERANCE
-
 
 def checked_matrix(
     matrix: ArrayLike, names: Sequence[str] | None = None, *, bounded: bool = True

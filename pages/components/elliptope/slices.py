@@ -11,9 +11,8 @@ from norta_core.diagnosis import Verdict
 from norta_core.repair import REPAIRS
 from norta_core.studies.elliptope.slices import Slice
 from pages.components.elliptope.shell_figure import region_name
-from pages.components.repair.figures import method_marker
 from pages.components.ui import style
-from pages.components.ui.charts import Trace, axis, figure
+from pages.components.ui.charts import Trace, axis, figure, method_marker
 
 _HATCHING = {Verdict.UNDECIDED: ".", Verdict.INFEASIBLE: "x"}
 _THINNEST_BAND = 3e-4  # A thinner one is the rounding of the outlines, and gets no legend entry.

@@ -17,7 +17,6 @@ from scipy import special, stats
 from benchmarks.timing import best_seconds, print_table
 from norta_core import Spec, fit
 from norta_core._support.matrices import Array
-from norta_core.sampling.designs import DESIGNS
 from norta_core.targets.patterns import autoregressive
 
 N, TARGET = 10**6, autoregressive(10, 0.5)
@@ -64,7 +63,7 @@ def design_rows() -> Iterator[tuple[object, ...]]:
     floor, peer = best_seconds(normals, 5), best_seconds(with_ppf, 1)
     yield "correlated normals alone", floor, "", 1.0, ""
     yield "SciPy's ppf", peer, 1.0, peer / floor, ""
-    for design in DESIGNS:
+    for design in ("random", "lhs", "sobol"):  # Matched rows have a benchmark of their own.
         seconds = best_seconds(lambda: ours(design), 5)  # noqa: B023
         tracemalloc.start()
         output = ours(design).nbytes

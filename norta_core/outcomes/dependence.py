@@ -93,7 +93,8 @@ class CopulaComparison:
 
     def sentence(self, percent: float = 99) -> str:
         """What moves this percentile, and by how much."""
-        figure, clauses = f"P{percent:g}", []
+        figure = f"P{percent:g}"
+        clauses: list[str] = []
         for subject, kinds in (
             ("the choice of repair", ("repair",)),
             ("the choice of copula", ("t", "exact")),

@@ -242,7 +242,7 @@ class _Parser:
         variable = None
         if compared.kind in ("name", "word"):
             variable = self.spec.marginals[self._variable(compared)]
-        if variable is None or variable.labels is None:
+        if variable is None or variable.labels is None or variable.label_values is None:
             self._fail("Text can only be compared with a variable that has labels.", token)
         label = find_name(token.text, variable.labels)
         if label is None:

@@ -46,7 +46,7 @@ class MarginalCheck:
 def marginal_checks(column: Array, variable: Marginal) -> list[MarginalCheck]:
     """Shares for labels and a few values; otherwise the mean, percentiles and any spike's share."""
     checkpoint()
-    if variable.labels:
+    if variable.labels and variable.label_values:
         return [
             _share(label, value, column, variable)
             for label, value in zip(variable.labels, variable.label_values, strict=True)

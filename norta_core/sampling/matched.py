@@ -129,7 +129,8 @@ def _rank_scores(sorted_z: Array, sorted_values: Array, measure: str) -> Array:
 
 def _regrouped(blocks: Iterable[Array], sizes: Iterable[int]) -> Iterator[Array]:
     """The same rows, in new arrays (d, size)."""
-    stream, waiting = iter(blocks), []
+    stream = iter(blocks)
+    waiting: list[Array] = []
     for size in sizes:
         while sum(block.shape[1] for block in waiting) < size:
             waiting.append(next(stream))

@@ -199,7 +199,7 @@ def _obstacles(
     notes = []
     off = np.abs(before - target) > allowed_miss(columns.shape[1])
     constant = (columns == columns[:, :1]).all(axis=1) & off.any(axis=1)
-    for i in np.flatnonzero(constant):
+    for i in np.flatnonzero(constant).tolist():
         notes.append(f"{names[i]} has only one value, so it has no correlation with anything.")
     both_held = np.argwhere(off & np.outer(held, held))
     if len(both_held):

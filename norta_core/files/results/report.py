@@ -156,9 +156,8 @@ def _changes(workspace: Workspace, model: Model) -> Iterator[str]:
         locked = [spec.pair_name(rule.i, rule.j) for rule in workspace.rules if rule.locked]
         if locked:
             yield _tag("p", f"Locked at their targets: {'; '.join(locked)}.")
-        changed = np.count_nonzero(
-            np.abs(upper(model.achieved - spec.correlation)) > _VISIBLE_CHANGE
-        )
+        changes = np.abs(upper(model.achieved - spec.correlation))
+        changed = int(np.count_nonzero(changes > _VISIBLE_CHANGE))
         if changed:
             yield _tag("p", f"{plural(changed, 'pair')} changed. The largest changes:")
             yield _pairs(spec, {"Model": model.achieved}, min(changed, _LISTED_PAIRS))

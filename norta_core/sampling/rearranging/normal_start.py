@@ -36,7 +36,7 @@ def normal_start(
 
     z = rows.by_row(rows.normal_grid)
     # Columns that come in the same order, as sorted ones do, cannot be parted by a linear map.
-    if smallest_eigenvalue(np.corrcoef(z)) < _NEARLY_SINGULAR:
+    if smallest_eigenvalue(z @ z.T / rows.n) < _NEARLY_SINGULAR:
         z[free] += 0.1 * rng.standard_normal(z[free].shape)
     z = standardised(z)
     normal = z @ z.T / rows.n

@@ -30,7 +30,7 @@ class Rearranged:
     order: Indices
     correlation: Array
 
-    def place(self, sorted_values: Array) -> Array:
+    def place(self, sorted_values: np.ndarray) -> np.ndarray:
         """The (d, n) values by row."""
         placed = np.empty_like(sorted_values)
         np.put_along_axis(placed, self.order, sorted_values, axis=1)

@@ -37,7 +37,7 @@ def sweep_until_matched(
             break
         if np.abs(gap[free]).max() <= tolerance:
             break
-        for i in np.flatnonzero(free):
+        for i in np.flatnonzero(free).tolist():
             checkpoint()
             gap[i] -= improve(i, gap[i])
             gap[:, i] = gap[i]

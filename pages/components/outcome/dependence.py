@@ -59,8 +59,8 @@ def _details(name: str, comparison: CopulaComparison) -> None:
         "figures can differ a little from those above. In brackets: the change from the first "
         "line. *Target* says whether it has your correlations."
     )
-    for case in comparison.unavailable:
-        st.caption(markdown_text(f"Not shown: {case.title}. {case.reason}"))
+    for missing in comparison.unavailable:
+        st.caption(markdown_text(f"Not shown: {missing.title}. {missing.reason}"))
     for case in comparison.cases:
         if case.outcome.missing:
             left_out = f"{case.outcome.missing:,} rows with no value are left out"

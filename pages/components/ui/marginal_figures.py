@@ -16,7 +16,7 @@ from pages.components.ui.text import chart_text
 def value_axis(variable: Marginal, title: str = "", **settings: Any) -> dict[str, Any]:
     """An axis for a variable's values, which shows its labels if it has any."""
     if variable.labels:
-        settings["tickvals"] = list(variable.label_values)
+        settings["tickvals"] = variable.label_values
         settings["ticktext"] = list(map(chart_text, short_names(variable.labels, 12)))
     return axis(title, **settings)
 
@@ -33,7 +33,7 @@ def density(variable: Marginal) -> go.Figure:
         trace |= {"type": "bar", "marker": {"color": style.BLUE}}
     else:
         trace |= {"fill": "tozeroy", "mode": "lines", "line": {"color": style.BLUE}}
-    layout = {
+    layout: dict[str, Any] = {
         "xaxis": value_axis(variable),
         "yaxis": axis("probability" if shape.bars else "density", rangemode="tozero"),
     }

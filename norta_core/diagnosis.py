@@ -200,8 +200,8 @@ def _diagnosis(spec: Spec, found: Finding, budget: TimeBudget | None = None) -> 
     if found is not None:
         reason = (
             "A distribution with these marginals and correlations exists, but its variables move "
-            f"together in a way that NORTA cannot make. {_failure_reason(spec)} The model found "
-            f"instead: {found.description}."
+            f"together in a way that NORTA cannot make. {_failure_reason(spec)} The first other "
+            f"model found: {found.description}."
         )
         return Diagnosis(Verdict.DEFECTIVE, reason, lambda_z, eigenvalues, witness=found)
     sentences = [_failure_reason(spec)]

@@ -62,14 +62,14 @@ def model_from(spec: Spec, form: LinearForm, model: Model) -> Model:
 
 
 def has_ties(spec: Spec) -> bool:
-    return any(variable.discrete for variable in spec.marginals)
+    return any(variable.has_ties for variable in spec.marginals)
 
 
 def tie_chance(variable: Marginal, draws: int = 2) -> float:
     """The chance that so many independent draws are all equal."""
-    if not variable.discrete:
-        return 0.0
-    return float(variable.steps.probabilities @ variable.steps.atoms ** (draws - 1))
+    if variable.discrete:  # Its steps also cover values that are too many to list.
+        return float(variable.steps.probabilities @ variable.steps.atoms ** (draws - 1))
+    return float(np.sum(variable.atoms.probabilities**draws))
 
 
 def _is_two_valued(variable: Marginal) -> bool:

@@ -42,11 +42,8 @@ def matched_rows_trial(spec: Spec) -> MatchedTrial | None:
 
 def matched_rows_sentence(trial: MatchedTrial | None) -> str:
     if trial is None:
-        return (
-            "Matched rows (the design matched) may come close, but a trial of them was not "
-            f"finished in {_SECONDS} s."
-        )
+        return f"Matched rows may come close, but a trial of them was not finished in {_SECONDS} s."
     return (
-        f"A sample of {trial.rows:,} matched rows (the design matched) comes within "
+        f"A sample of {trial.rows:,} matched rows (design “matched”) comes within "
         f"{number(trial.error, 2)} of every correlation."
     )

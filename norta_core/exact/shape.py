@@ -9,7 +9,6 @@ from scipy.special import ndtr
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core.exact.chessboard.axes import Axis
-from norta_core.matching.scores import StepScore
 from norta_core.model import Model
 
 _MAX_ROWS = 20_000
@@ -59,12 +58,16 @@ def shape_of(model: Model) -> Shape:
     rng = np.random.default_rng(1)
     z = model.normal_scores(rng.standard_normal((rows, model.inputs)).T)
     along_thinnest = np.zeros(rows)
-    for weight, score, row in zip(_thinnest_direction(model), spec.matcher.scores, z, strict=True):
+    for i, weight in enumerate(_thinnest_direction(model)):
         checkpoint()
-        along_thinnest += weight * score(row)
-        if isinstance(score, StepScore):  # Only the step shows in a sample, not the place in it.
-            steps = np.searchsorted(score.edges, row)
-            row[:] = Axis(score, score.edges).place(steps, rng.standard_normal(rows))
+        score = spec.matcher.scores[i]
+        along_thinnest += weight * score(z[i])
+        # Only a tied value shows in a sample, not the place in it, so that is drawn afresh.
+        atoms = spec.marginals[i].atoms
+        _, is_tied = atoms.locate(z[i])
+        axis = Axis(score, atoms.breaks())
+        slices = np.searchsorted(axis.cuts, z[i, is_tied])
+        z[i, is_tied] = axis.place(slices, rng.standard_normal(len(slices)))
     return Shape(model, z, along_thinnest)
 
 

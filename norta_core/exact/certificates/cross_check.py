@@ -7,7 +7,7 @@ returned as a doubt, which a certificate's margin must then cover as well.
 
 import numpy as np
 from scipy import stats
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from norta_core._support.matrices import Array
 from norta_core._support.silence import quietly
@@ -24,6 +24,8 @@ _AGREEMENT = 1e-9  # Two sound routes to the same number differ by no more.
 _COUPLING_GRID = np.linspace(-12, 12, 2401)
 _DISTINCT_CUTS = 1e-9  # A thinner slice has too little probability for its mean to be computed.
 _SORTED_ROWS = 2048
+_TAIL = 2.5  # In normal scores: where the probes end.
+_NEGLIGIBLE_SHARE = 1e-13
 
 
 def score_doubts(spec: Spec) -> Array:
@@ -48,25 +50,45 @@ def _score_doubt(variable: Marginal, score: Score, measure: str) -> float:
     """
     if variable.rounds_to_ties:  # Its values cannot be told apart, so they check nothing.
         return 0.0
-    law, scores = variable.law, score(ndtri(_PROBES))
+    standard = Marginal(variable.law)  # Without the location and scale, which cost digits.
+    z = ndtri(_PROBES)
     with quietly():
-        values = np.asarray(law.ppf(_PROBES), dtype=float)
+        scores, values = score(z), standard.from_normal(z)
+        up_to, below = standard.cdf(values), standard.cdf(np.nextafter(values, -np.inf))
         if measure == "pearson":
-            mean, variance = float(law.mean()), float(law.var())
-            if 0 < variance < np.inf:
-                gap = _root_mean_square(scores - (values - mean) / np.sqrt(variance))
-            else:
-                gap = _gap_in_shape(score, scores, values)
+            quantile_gap = _root_mean_square(_PROBES - np.clip(_PROBES, below, up_to))
+            gap = quantile_gap + _gap_in_values(standard, score, scores, values)
+        elif measure == "rank_cdf":
+            gap = _gap_in_shape(score, scores, up_to)
         else:
-            ranks = law.cdf(values)
-            if measure != "rank_cdf":
-                ranks = (ranks + law.cdf(np.nextafter(values, -np.inf))) / 2
-            gap = _gap_in_shape(score, scores, ranks)
+            gap = _gap_in_shape(score, scores, (below + up_to) / 2)
     if not np.isfinite(gap):
         return np.inf
     # Matching declares this much itself, and certificates already allow for it.
     declared = 3 * np.sqrt(score.error) + _AGREEMENT
     return 2 * max(gap - declared, 0.0)
+
+
+def _gap_in_values(variable: Marginal, score: Score, scores: Array, values: Array) -> float:
+    """How far `scores` are from the `values`, standardised by the family's own moments."""
+    law = variable.law
+    if law.mean and law.var and 0 < (variance := float(law.var())) < np.inf:
+        return _root_mean_square(scores - (values - float(law.mean())) / np.sqrt(variance))
+    return _gap_in_shape(score, scores, values) + _unfounded_variance(variable, score)
+
+
+def _unfounded_variance(variable: Marginal, score: Score) -> float:
+    """The share of the score's variance that comes from quantiles which the cdf contradicts."""
+    z, weights = expectation_rule(score)
+    shares = weights * score(z) ** 2
+    matters = (shares > _NEGLIGIBLE_SHARE) & (np.abs(z) > _TAIL)
+    z, shares = z[matters], shares[matters]
+    values, tails = variable.from_normal(z), ndtr(-np.abs(z))
+    slack = _AGREEMENT * np.maximum(np.abs(values), 1)
+    less, more = values - slack, values + slack
+    least = np.where(z > 0, variable.sf(more), variable.cdf(less))
+    most = np.where(z > 0, variable.sf(less), variable.cdf(more))
+    return float(shares[~((least < 2 * tails) & (tails < 2 * most))].sum())
 
 
 def _gap_in_shape(score: Score, scores: Array, expected: Array) -> float:

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from norta_core._support.matrices import Array
-from norta_core.exact.chessboard.axes import Axis, best_cuts, value_count
-from norta_core.matching.quadrature import gauss_nodes, normal_density
+from norta_core._support.quadrature import gauss_nodes, normal_density
+from norta_core.exact.chessboard.axes import Axis, best_cuts, jumps_of, value_count
 from norta_core.matching.scores import Score, StepScore
 
 # Between k knots the stand-in gains a variance of about 1/k². The tails may cost this share of it.
 _TAIL_ALLOWANCE = 0.02
+_JUST_ABOVE = 1e-7  # In normal scores.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,10 @@ def knot_cuts(score: Score, count: int) -> Array:
     skipped_above = int(np.searchsorted(np.cumsum(variance_parts[::-1]), allowed))
     low = z[max(skipped_below - 1, 0)]
     high = z[min(len(z) - skipped_above, len(z) - 1)]
-    return np.concatenate([[low], best_cuts(score, count - 1, low, high), [high]])
+    # A knot on each side of a jump keeps the stand-in from filling the gap between them.
+    above_jumps = jumps_of(score, count // 4, low, high) + _JUST_ABOVE
+    inner = best_cuts(score, count - 1 - len(above_jumps), low, high)
+    return np.concatenate([[low], np.union1d(inner, above_jumps), [high]])
 
 
 def expectation_rule(score: Score, kinks: Array | None = None) -> tuple[Array, Array]:

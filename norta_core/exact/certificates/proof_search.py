@@ -20,7 +20,7 @@ from norta_core.exact.certificates.kinds import (
     check_certificate,
 )
 from norta_core.exact.certificates.knots import knot_cuts, knots_at
-from norta_core.exact.chessboard.axes import best_axis, value_count
+from norta_core.exact.chessboard.axes import best_axis
 from norta_core.exact.chessboard.cell_arrays import MAX_SLICES, within_limits
 from norta_core.exact.chessboard.formulation import board_program, board_shape, fits_one_board
 from norta_core.exact.chessboard.program import Program, Term
@@ -76,7 +76,7 @@ def relabelled(certificate: Certificate, positions: Sequence[int] | Indices) -> 
 
 def find_proof(spec: Spec) -> Search[Certificate | None]:
     """Try the sets of variables on which NORTA fails, cheapest first."""
-    varying = [i for i, score in enumerate(spec.matcher.scores) if value_count(score) > 1]
+    varying = [i for i, score in enumerate(spec.matcher.scores) if not score.is_constant]
     if len(varying) < 3:
         return None
     part = spec if len(varying) == spec.d else spec.subset(varying)

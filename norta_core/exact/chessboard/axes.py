@@ -10,6 +10,8 @@ from norta_core._support.matrices import Array, Indices
 from norta_core.matching.scores import UNIFORM, Score, StepScore
 
 _TINY = 1e-300  # Stands in for a probability of 0 under a division or in Φ⁻¹.
+_BESIDE = 1e-10  # In normal scores: so near an edge, a continuous score has hardly moved.
+_LEAST_JUMP = 1e-3  # In standard deviations.
 _FINE_GRID = 2049  # Points at which a continuous score is examined to place the cuts.
 
 
@@ -107,9 +109,32 @@ def best_cuts(score: Score, count: int, low: float, high: float) -> Array:
     if isinstance(score, StepScore):
         return _best_steps(score, count, low, high)
     z = np.linspace(max(low, score.edges[0]), min(high, score.edges[-1]), _FINE_GRID)
-    weights = np.cbrt(Axis(score, z).mass[1:-1]) * np.cbrt(np.diff(score(z))) ** 2
+    # A jump gets a cut of its own, and the other cuts go where the score rises smoothly.
+    jumps = jumps_of(score, count // 2, low, high)
+    without_jumps = score(z) - (z[:, None] > jumps) @ _jump_sizes(score, jumps)
+    weights = np.cbrt(Axis(score, z).mass[1:-1]) * np.cbrt(np.diff(without_jumps)) ** 2
     cumulative = np.append(0, np.cumsum(weights))
-    return np.unique(np.interp(np.arange(1, count) / count * cumulative[-1], cumulative, z))
+    pieces = count - len(jumps)
+    smooth_cuts = np.interp(np.arange(1, pieces) / pieces * cumulative[-1], cumulative, z)
+    return np.union1d(smooth_cuts, jumps)
+
+
+def jumps_of(score: Score, count: int, low: float, high: float) -> Array:
+    """Up to `count` places where a score with a continuous part jumps, as after a risk's zero.
+
+    Those that carry the most variance are chosen. A discrete score is all jumps, and gives none.
+    """
+    if isinstance(score, StepScore):
+        return np.empty(0)
+    edges = score.edges[(score.edges > low) & (score.edges < high)]
+    sizes = _jump_sizes(score, edges)
+    variances = sizes**2 * ndtr(edges) * ndtr(-edges)
+    largest = np.argsort(-variances, kind="stable")[:count]
+    return np.sort(edges[largest[variances[largest] > _LEAST_JUMP**2]])
+
+
+def _jump_sizes(score: Score, z: Array) -> Array:
+    return score(z + _BESIDE) - score(z - _BESIDE)
 
 
 def _best_steps(score: StepScore, count: int, low: float, high: float) -> Array:

@@ -22,10 +22,8 @@ from norta_core.exact.chessboard.cell_arrays import MAX_SLICES, comonotone_cells
 from norta_core.exact.chessboard.entropy import most_even
 from norta_core.exact.chessboard.program import Program, Term
 from norta_core.exact.constructions.norta_like import NortaLikeBoard, repaired_rows
-from norta_core.exact.kendall import tie_chance
 from norta_core.exact.progress import NO_MODEL, Search
-from norta_core.marginals import Marginal
-from norta_core.matching.scores import Score, StepScore
+from norta_core.matching.scores import Score
 from norta_core.model import Model
 from norta_core.spec import Spec
 
@@ -54,8 +52,7 @@ def tau_board_attempts(spec: Spec) -> Iterator[Search[Model | None]]:
 
 def _tau_board(spec: Spec, independence: float) -> Search[Model | None]:
     level = min(_MAX_LEVEL, MAX_SLICES // spec.d)
-    pairs = zip(spec.marginals, spec.matcher.scores, strict=True)
-    axes = [_axis(variable, score, level) for variable, score in pairs]
+    axes = [_axis(score, level) for score in spec.matcher.scores]
     cells, probabilities = _starting_cells(spec, axes, independence)
     yield NO_MODEL
     marginals_only = Program([axis.mass for axis in axes], [])
@@ -84,15 +81,13 @@ def _tau_board(spec: Spec, independence: float) -> Search[Model | None]:
     return TauBoard(spec, axes, cells.T, probabilities)
 
 
-def _axis(variable: Marginal, score: Score, level: int) -> Axis:
-    """Slices of one width in normal scores, except that no value is cut in two."""
-    cuts = np.linspace(-_REACH, _REACH, level - 1)
-    if isinstance(score, StepScore):
-        next_edge = np.searchsorted(score.edges, cuts)
-        around = np.clip([next_edge - 1, next_edge], 0, len(score.edges) - 1)
-        is_coarse = len(score.edges) <= 4 * level
-        return Axis(score, score.edges[np.unique(around if is_coarse else around[1])])
-    return Axis(score, cuts)
+def _axis(score: Score, level: int) -> Axis:
+    """Slices of one width in normal scores. A cut through a tied value moves to its nearer end."""
+    cuts, ties = np.linspace(-_REACH, _REACH, level - 1), score.ties
+    cell = np.searchsorted(ties.thresholds, cuts)
+    low, high = ties.ends[cell], ties.ends[cell + 1]
+    nearer_end = np.where(cuts - low < high - cuts, low, high)
+    return Axis(score, np.unique(np.where(ties.tied[cell] | ties.discrete, nearer_end, cuts)))
 
 
 def _starting_cells(spec: Spec, axes: list[Axis], independence: float) -> tuple[Indices, Array]:
@@ -109,7 +104,7 @@ def _starting_cells(spec: Spec, axes: list[Axis], independence: float) -> tuple[
 
 def _tangent(spec: Spec, axes: list[Axis], cells: np.ndarray, probabilities: Array) -> Program:
     """A term for each pair, whose table is the derivative of its τ: 2 S Q Sᵀ, scaled."""
-    untied = [1 - tie_chance(variable) for variable in spec.marginals]
+    untied = [axis.score.ties.untied_chance for axis in axes]
     signs = [np.sign(np.subtract.outer(*[np.arange(len(axis))] * 2)) for axis in axes]
     terms = []
     for i, j in combinations(range(spec.d), 2):

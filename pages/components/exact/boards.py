@@ -11,7 +11,6 @@ from norta_core._support.wording import number
 from norta_core.diagnosis import Diagnosis
 from norta_core.errors import NortaError
 from norta_core.exact import ChessboardModel, fit_chessboard
-from norta_core.exact.chessboard.axes import value_count
 from norta_core.exact.chessboard.bases import BASES
 from norta_core.exact.chessboard.formulation import board_shape
 from norta_core.examples import example
@@ -50,7 +49,7 @@ How continuous variables move together inside one cell.
 
 
 def show_boards(spec: Spec, diagnosis: Diagnosis) -> None:
-    varying = [i for i, score in enumerate(spec.matcher.scores) if value_count(score) > 1]
+    varying = [i for i, score in enumerate(spec.matcher.scores) if not score.is_constant]
     if len(varying) > 1 and spec.measure != "kendall":
         st.subheader("Chessboards for your spec", anchor=False)
         st.markdown(INTRODUCTION)

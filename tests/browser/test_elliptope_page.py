@@ -1,5 +1,8 @@
+import re
+
 import numpy as np
 import pytest
+from PIL import Image
 
 from norta_core import Workspace, example
 from norta_core.files import encode_link
@@ -32,8 +35,9 @@ def camera(plot):
 
 
 def point(plot):
+    """Its true place. It is drawn further in, since the shell is thickened."""
     return plot.evaluate(
-        "p => [...'xyz'].map(k => p._fullData.find(t => t.name === 'the point')[k][0])"
+        "p => Array.from(p._fullData.find(t => t.name === 'the point').customdata[0])"
     )
 
 
@@ -74,10 +78,10 @@ def test_the_camera_stays_where_it_was_turned_while_a_slider_moves_the_point(app
 
 def test_a_click_picks_a_grid_point_which_can_become_the_spec(app):
     plot = scene(app.open("elliptope"))
-    app.main.get_by_text("0.1 grid").click()
+    app.choose("Dots", "0.1 grid")
     app.main.get_by_text("31 up to order").wait_for()
-    until(app, lambda: len(plot.evaluate(ON_SCREEN, "defective")) < 200)
-    x, y = plot.evaluate(ON_SCREEN, "defective")[0]
+    until(app, lambda: len(plot.evaluate(ON_SCREEN, "Defective dots")) < 50)
+    x, y = plot.evaluate(ON_SCREEN, "Defective dots")[0]
     app.page.mouse.move(x, y, steps=2)
     plot.locator(".hovertext").wait_for()
     app.page.mouse.click(x, y)
@@ -94,8 +98,25 @@ def test_a_click_picks_a_grid_point_which_can_become_the_spec(app):
 def test_three_of_the_users_own_variables(app):
     spec = example("insurance")
     plot = scene(app.open(f"elliptope?spec={encode_link(Workspace(spec))}"))
+    app.click("Choose the three variables")
     app.choose("Variable 3", "Claims")
     until(app, lambda: point(plot) == pytest.approx([0.3, 0.5, 0.35]))
-    names = plot.evaluate("p => p._fullData.map(t => t.name)")
-    assert {"NORTA reaches", "NORTA fails", "infeasible", "its Λ_Z"} <= set(names)
-    expect(app.main.get_by_text("95% interval").first).to_be_visible(**PATIENT)
+    expect(app.main.get_by_text("Deciding which")).to_have_count(0, **PATIENT)
+    app.settle()
+    shares = {
+        verdict: float(share)
+        for share, verdict in re.findall(r"([\d.]+)% \(.*\) is (\w+)", app.main.inner_text())
+    }
+    assert shares["undecided"] < shares["defective"] / 4 < shares["infeasible"]
+
+
+def test_the_view_is_saved_as_a_large_image(app):
+    plot = scene(app.open("elliptope"))
+    plot.hover()
+    with app.page.expect_download() as event:
+        plot.locator("[data-title='Save as an image']").click()
+    image = Image.open(event.value.path())
+    assert image.height == 3 * plot.bounding_box()["height"]
+    assert image.convert("RGBA").getpixel((0, image.height - 1)) == (255, 255, 255, 255)
+    red, _, blue = np.array(image.convert("RGB"), dtype=int).T
+    assert np.mean(red - blue > 60) > 0.1, "the orange shell fills much of it"

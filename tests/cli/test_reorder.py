@@ -44,3 +44,9 @@ def test_a_matrix_that_does_not_fit_is_refused(norta, data, matrix, options, cau
     Path("matrix.csv").write_text(matrix)
     status, _, err = norta(f"reorder data.csv matrix.csv {options} -o out.csv")
     assert status == 2 and cause in err and not Path("out.csv").exists()
+
+
+def test_a_column_that_cannot_be_used_is_named_with_the_reason(norta, data):
+    data.assign(steel="heavy").to_csv("data.csv", index=False)
+    status, _, err = norta("reorder data.csv matrix.csv")
+    assert status == 2 and "'Steel' cannot be used (" in err and "text" in err

@@ -56,6 +56,11 @@ def _positions(labels: Sequence[str], data: DataFile, purpose: str) -> list[int]
     found = []
     for label, position in zip(labels, positions(labels, data.names), strict=True):
         if position is None:
+            left_out = list(data.left_out)
+            (unusable,) = positions([label], left_out)
+            if unusable is not None:
+                reason = data.left_out[left_out[unusable]]
+                raise NortaError(f"The column {brief(label)} cannot be used ({reason}).")
             raise NortaError(
                 f"The data have no column of numbers {brief(label)} {purpose}; "
                 f"they have {listed(data.names)}."

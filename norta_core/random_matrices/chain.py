@@ -17,6 +17,7 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Mask
 from norta_core.errors import LimitError, NortaError
 from norta_core.random_matrices.factors import (
+    batch_size,
     diagonals,
     normal_triangles,
     products,
@@ -148,8 +149,13 @@ def metropolis_chain(
     for count, (rows, moved) in enumerate(walk):
         factors[count // thin, 1:] = rows
         accepted += moved
+    # Each batch of factors is overwritten by its matrices, which halves the memory.
+    for start in range(0, size, batch_size(d)):
+        checkpoint()
+        batch = factors[start : start + batch_size(d)]
+        batch[:] = products(batch)
     # The paper numbers the rows from the other end.
-    return MetropolisChain(products(factors), steps[::-1], accepted[::-1] / (size * thin))
+    return MetropolisChain(factors, steps[::-1], accepted[::-1] / (size * thin))
 
 
 def acceptance_surface(

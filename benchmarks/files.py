@@ -3,6 +3,7 @@
 import ctypes
 import io
 import multiprocessing
+import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -46,6 +47,20 @@ def _data(kind: str, rows: int, scale: int) -> tuple[str, Work, Work]:
     return f"{rows * scale:,} × 10", partial(read_data, data), lambda: peer(io.BytesIO(data))
 
 
+def _mixed_file(scale: int) -> tuple[str, Work, Work]:
+    """From the disk, with rounded numbers, gaps and a column of text, as real data come."""
+    frame = pd.DataFrame(_model().sample(50_000 * scale, 1).round(2)).add_prefix("x")
+    frame["site"] = np.random.default_rng(0).choice(["North", "South", "East"], len(frame))
+    frame.iloc[::50, 0] = np.nan
+    folder = tempfile.TemporaryDirectory()  # It lasts as long as the two functions below.
+    frame.to_csv(Path(folder.name, "data.csv"), index=False)
+    return (
+        f"{len(frame):,} × 11",
+        lambda: read_data(Path(folder.name, "data.csv")),
+        lambda: pd.read_csv(Path(folder.name, "data.csv")),
+    )
+
+
 def _estimate(scale: int) -> tuple[str, Work, Work]:
     data = _samples(20_000 * scale, "csv")
     return (
@@ -76,7 +91,8 @@ def _written(kind: str, rows: int, scale: int) -> tuple[str, Work, Work]:
 
 CASES: dict[str, Case] = {
     "Read a matrix": _matrix,
-    "Read CSV data": partial(_data, "csv", 20_000),
+    "Read CSV data": partial(_data, "csv", 50_000),
+    "Read a CSV file with text": _mixed_file,
     "Read xlsx data": partial(_data, "xlsx", 2_000),
     "Spec from CSV data": _estimate,
     "Open a spec file": _spec,

@@ -90,13 +90,14 @@ class Entries:
         if not len(sizes) or sizes.max() > 100:
             return
         lacks_diagonal = np.isnan(diagonal).all()
+        has_ones = len(diagonal) > 2 and np.all(diagonal == 1)  # One entry is only a mistake.
         typical = np.median(sizes)
         words = np.flatnonzero(self.grid.forms == TEXT)
         if np.all(diagonal == 100):
             reason = "the diagonal is 100"
         elif lacks_diagonal and typical > 1 and len(self.grid.matching(_SAYS_PERCENT, words)):
             reason = "the table says so"
-        elif typical > _TYPICAL_PERCENTAGE and (lacks_diagonal or np.all(diagonal == 1)):
+        elif typical > _TYPICAL_PERCENTAGE and (lacks_diagonal or has_ones):
             cell = self.cells[np.abs(self.values) > _TYPICAL_PERCENTAGE].min()
             raise NortaError(
                 f"{self.grid.quote(cell)}, and most entries are that far beyond ±1. If they are "

@@ -10,7 +10,7 @@ from norta_core._support.matrices import Array, Indices
 from norta_core.files.names import tidy
 from norta_core.files.tables.grid import DATE
 
-ROW_LABELS = "row numbers"
+ROW_NUMBERS = "row numbers"
 DATES = "dates or times"
 MAX_LEVELS = 50
 
@@ -116,7 +116,7 @@ def reason_to_leave_out(column: Column, *, asked_for: bool) -> str | None:
     if asked_for:
         return None
     if column.is_index:
-        return ROW_LABELS
+        return "the labels of the rows" if np.any(values % 1) else ROW_NUMBERS
     return _as_identifier(column.name, values)
 
 
@@ -136,11 +136,11 @@ def _as_identifier(name: str, values: Array) -> str | None:
     if not (is_identifier or is_position or is_counter) or np.any((values % 1 != 0) | (values < 0)):
         return None
     if is_identifier:
-        return ROW_LABELS if name.startswith("Unnamed") else "an identifier"
+        return ROW_NUMBERS if name.startswith("Unnamed") else "an identifier"
     distinct = np.unique(values)
     if len(distinct) < len(values) or len(values) < 3:
         return None
     is_a_count = distinct[0] <= 1 and distinct[-1] - distinct[0] == len(values) - 1
     # After rows are filtered, their numbers have gaps but still start low.
     is_filtered = distinct[0] < len(values) and (is_position or np.array_equal(values, distinct))
-    return ROW_LABELS if is_a_count or (is_filtered and (is_position or len(values) > 9)) else None
+    return ROW_NUMBERS if is_a_count or (is_filtered and (is_position or len(values) > 9)) else None

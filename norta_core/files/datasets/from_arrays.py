@@ -7,7 +7,7 @@ import numpy as np
 
 from norta_core._support.arguments import brief
 from norta_core.errors import NortaError
-from norta_core.files.datasets.column import DATES, MAX_LEVELS, ROW_LABELS, Column, column_of_words
+from norta_core.files.datasets.column import DATES, MAX_LEVELS, ROW_NUMBERS, Column, column_of_words
 from norta_core.files.names import tidy
 from norta_core.files.tables.grid import MAX_COLUMNS
 from norta_core.files.tables.numbers import COMMA_OR_GROUP, MISSING, TEXT, read_cells
@@ -112,7 +112,7 @@ def _parquet_columns(file: Any, limits: Limits) -> Iterator[Column]:
     for k, field in enumerate(schema, 1):
         name = tidy(field.name) or f"x{k}"
         if field.name.startswith("__index_level_"):
-            column = Column(name, fault=ROW_LABELS)
+            column = Column(name, fault=ROW_NUMBERS)
         elif _is_numeric(field.type):
             values = file.read([field.name])[field.name].cast(pa.float64(), safe=False)
             column = Column(name, values.to_numpy(), is_index=field.name in index)

@@ -16,7 +16,7 @@ from norta_core.files.datasets.header import (
     find_header,
     numeric_columns,
 )
-from norta_core.files.datasets.summaries import is_total, summary_labels, summary_rows
+from norta_core.files.datasets.summaries import summary_labels, summary_rows
 from norta_core.files.tables.grid import MARGIN, UNCALCULATED, Grid, NoTableError, column_letters
 from norta_core.files.tables.numbers import MISSING, TEXT
 from norta_core.files.tables.vocabulary import is_summary
@@ -184,7 +184,8 @@ def _check_row_lengths(grid: Grid, rows: Indices, last_named: int | None) -> Non
         wrong = last_columns > last_named
         header = np.searchsorted(grid.filled_rows, rows[0]) - 1
         has_empty_heading = _width(grid, grid.filled_rows[header]) > usual
-        if wrong.all() and has_empty_heading:
+        ends_in_remarks = np.all(grid.forms[last_cells] == TEXT)
+        if wrong.all() and (has_empty_heading or ends_in_remarks):
             wrong = last_columns > usual
         advice = f"quote any value that holds {grid.separator!r}, or name every column"
     else:
@@ -233,14 +234,21 @@ def _summaries(
     for k, what in sorted(found.items()):
         by_kind[what].append(int(rows[k]))
     notes += [grid.skipped(lines, what) for what, lines in by_kind.items()]
-    doubtful = [k for k in sorted(labels) if k not in found and is_summary(labels[k])]
-    doubtful = [k for k in doubtful if is_total(labels[k]) or len(labels[k]) > 2]
+    doubtful = [k for k in sorted(labels) if k not in found and len(labels[k]) > 2]
+    doubtful = [k for k in doubtful if is_summary(labels[k])]
     if doubtful:
-        notes.append(
-            f"Row {rows[doubtful[0]] + 1} is labelled {labels[doubtful[0]]!r}, but its numbers do "
-            "not follow from the other rows, so it was kept as an observation."
-        )
+        notes.append(_doubtful_summary(grid, numeric, rows[doubtful[0]]))
     return list(found)
+
+
+def _doubtful_summary(grid: Grid, numeric: Mask, row: int) -> str:
+    """A note on a row that is labelled as a summary but is none. Raises if it is no data either."""
+    cells = grid.row(row)
+    label = next(cell for cell in cells if is_summary(grid.text(cell)))
+    fault = f"{grid.quote(label)}, but the numbers beside it do not follow from the other rows"
+    if numeric[grid.columns[label]]:
+        raise NortaError(f"{fault}. Correct that row, or remove it.")
+    return f"{fault}, so that row was kept as an observation."
 
 
 def _column(

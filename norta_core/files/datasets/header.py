@@ -42,20 +42,20 @@ def find_header(grid: Grid, numeric: Mask) -> int | None:
         cells = grid.row(row)
         are_whole = np.all(grid.values[cells[grid.is_number[cells]]] % 1 == 0)
         could_be_names = words > numbers or are_whole
-        covers_the_data = len(cells) > width / 2 or words == numeric.sum()
+        # The labels of the rows, on the left, often have no heading.
+        is_flush_right = grid.columns[cells[-1]] == len(numeric) - 1 and row + 1 in rows
+        covers_the_data = len(cells) > width / 2 or words == numeric.sum() or is_flush_right
         if (words or len(cells) == width - 1) and covers_the_data and could_be_names:
             names = words if numbers and k else len({grid.text(cell) for cell in cells})
             is_adjacent = row + 1 in rows
             # Between spaces, a title falls apart into as many cells as it has words.
             fits = grid.aligned or (len(cells) in (width - 1, width) and is_adjacent)
-            is_comment = grid.text(cells[0]) == "#" and k + 1 < start
-            fits = fits and not is_comment
-            candidates.append((fits, names, is_adjacent, -row))
+            candidates.append((fits, names, is_adjacent, not numbers, -row))
     header = -max(candidates)[-1] if candidates else None
     if start == len(rows):
         return header
     if header is not None:
-        fits, names, is_adjacent, _ = max(candidates)
+        fits, names, is_adjacent, *_ = max(candidates)
         if fits and is_adjacent and names >= min(width, numeric.sum()) and names >= width - 1:
             return header
     return rows[start] if _numbers_are_names(grid, rows[start]) else header
@@ -66,7 +66,7 @@ def _numbers_are_names(grid: Grid, row: int) -> bool:
     cells = grid.row(row)[grid.is_number[grid.row(row)]]
     values = grid.values[cells]
     is_run = np.all(grid.forms[cells] == PLAIN) and np.all(np.diff(values) == 1)
-    if not len(cells) or not is_run or (len(cells) == 1 and values[0] != 0):
+    if len(cells) < 2 or not is_run:
         return False
     next_row = grid.rows[min(grid.row(row)[-1] + 1, len(grid.rows) - 1)]
     has_row_names = len(grid.row(next_row)) == len(grid.row(row)) + 1
@@ -107,4 +107,7 @@ def _is_one_short(grid: Grid, header: int, rows: Indices) -> bool:
     ends_in_separator = all(grid.columns[grid.row(row)[-1]] < grid.widths[header] for row in sample)
     first_cells = [grid.row(row)[0] for row in sample]
     are_distinct = len({grid.text(cell) for cell in first_cells}) == len(sample)
-    return are_distinct and not ends_in_separator
+    # Measurements on the left and remarks on the right: it is the remarks that lack a heading.
+    has_fractions = np.any(grid.values[first_cells] % 1 > 0)
+    ends_in_words = any(grid.forms[grid.row(row)[-1]] == TEXT for row in sample)
+    return are_distinct and not ends_in_separator and not (has_fractions and ends_in_words)

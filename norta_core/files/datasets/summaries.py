@@ -14,6 +14,8 @@ from norta_core.files.tables.vocabulary import STATISTICS, TOTAL
 
 _STATISTIC = f"({'|'.join(STATISTICS.values())})[.:]?"
 _MAX_STATISTIC_ROWS = 20  # They close a table.
+_GROUP_MEAN = r"(mean|average|avg|mittelwert)[.:]?"
+_MAX_GROUP_MEANS = 200
 _MAX_GROUP_ROWS = 1_000  # Of a subtotal with no label to say what it is.
 _TAIL_ROWS = _MAX_GROUP_ROWS + 1
 _MAX_NESTED_TOTALS = 50
@@ -32,38 +34,47 @@ def summary_labels(words: Any, rows: Indices, length: int) -> dict[int, str]:
         fits = pc.match_substring_regex(words, f"(?i)^(?:{pattern})$")
         return np.flatnonzero(fits.to_numpy(zero_copy_only=False))
 
-    totals, statistics = matching(TOTAL), matching(_STATISTIC)
-    closing = statistics[rows[statistics] >= length - _MAX_STATISTIC_ROWS]
-    # "M" and "N" also stand for male and north, but then they come more than once.
-    counts = pc.value_counts(words.take(statistics)).to_pylist() if len(closing) else []
-    single = {count["values"] for count in counts if count["counts"] == 1}
-    found = [*totals, *(k for k in closing if words[k].as_py() in single)]
-    return {int(rows[k]): folded(words[k].as_py()) for k in found}
+    statistics = matching(_STATISTIC)
+    texts = words.take(statistics)
+    codes = np.array(pc.index_in(texts, pc.unique(texts)), int)
+    repeats = np.bincount(codes)[codes]
+    # "M", "N" and "Max" also name people and places, but then they seldom close a table alone.
+    closes = (repeats == 1) & (rows[statistics] >= length - _MAX_STATISTIC_ROWS)
+    # Each group may have its mean, but "Average" is also a grade.
+    is_group_mean = np.isin(statistics, matching(_GROUP_MEAN))
+    is_group_mean &= repeats <= min(_MAX_GROUP_MEANS, length / 3)
+    found = np.concatenate([matching(TOTAL), statistics[closes | is_group_mean]])
+    return dict(zip(rows[found].tolist(), map(folded, words.take(found).to_pylist()), strict=True))
 
 
-def is_total(label: str) -> bool:
+def _is_total(label: str) -> bool:
     return bool(re.fullmatch(TOTAL, label))
 
 
 def summary_rows(values: Array, labels: dict[int, str]) -> dict[int, str]:
     """What each summary among the (n, d) `values` is. `labels` come from `summary_labels`."""
     with np.errstate(all="ignore"):
-        totals = _labelled_totals(values, labels)
-        statistics = _labelled_statistics(values, labels, totals)
+        statistics = _mostly_borne_out(_labelled_statistics(values, labels), labels)
+        totals = _mostly_borne_out(_labelled_totals(values, labels, statistics), labels)
         if not totals:
-            end = min(statistics, default=len(values))
-            totals = _unlabelled_totals(values[:end])
+            totals = _unlabelled_totals(values[: min(statistics, default=len(values))])
     found = dict.fromkeys(totals, "totals, which add up the other rows")
     return found | dict.fromkeys(statistics, "statistics of the other rows")
 
 
-def _labelled_totals(values: Array, labels: dict[int, str]) -> list[int]:
-    rows = sorted(row for row, label in labels.items() if is_total(label))
+def _mostly_borne_out(found: list[int], labels: dict[int, str]) -> list[int]:
+    """A category that happens to be called "All" adds up now and then by chance."""
+    labelled, borne_out = Counter(labels.values()), Counter(labels[row] for row in found)
+    return [row for row in found if 2 * borne_out[labels[row]] >= labelled[labels[row]]]
+
+
+def _labelled_totals(values: Array, labels: dict[int, str], statistics: list[int]) -> list[int]:
+    rows = sorted(row for row, label in labels.items() if _is_total(label))
     if not rows:
         return []
     # The labelled rows cut the table into stretches; a total adds up one or more of them.
     parts = np.nan_to_num(values)
-    parts[[row for row in labels if row > rows[-1]] + rows] = 0
+    parts[rows + statistics] = 0
     starts = [0, *rows]
     stretches = np.add.reduceat(parts, starts)
     counts = np.maximum(np.diff([*starts, len(values)]), 1)
@@ -81,25 +92,27 @@ def _labelled_totals(values: Array, labels: dict[int, str]) -> list[int]:
         else:  # It is an observation, which later totals include.
             stretches[k + 1] += np.nan_to_num(values[row])
             whole = whole + np.nan_to_num(values[row])
-    # A category that happens to be called "All" adds up now and then by chance.
-    seen, added_up = Counter(labels[row] for row in rows), Counter(labels[row] for row in found)
-    return [row for row in found if 2 * added_up[labels[row]] >= seen[labels[row]]]
+    return found
 
 
-def _labelled_statistics(values: Array, labels: dict[int, str], totals: list[int]) -> list[int]:
-    rows = [row for row, label in labels.items() if not is_total(label)]
-    if not rows:
-        return []
+def _labelled_statistics(values: Array, labels: dict[int, str]) -> list[int]:
+    """Rows that hold a statistic of the group above them, or of all the observations."""
+    is_observation = np.ones(len(values), bool)
+    is_observation[list(labels)] = False
     found = []
-    # Of several such rows, the first ones may be observations, such as a person named Max.
-    for start in sorted(rows):
-        others = np.delete(values, [*totals, *(row for row in rows if row >= start)], axis=0)
-        for row in rows:
-            if row >= start and _is_statistic(values[row], labels[row], others):
-                found.append(row)
-        if start in found:
-            break
-    return sorted(set(found))
+    for row in sorted(row for row, label in labels.items() if not _is_total(label)):
+        checkpoint()
+        above = np.flatnonzero(is_observation[:row])
+        gaps = np.flatnonzero(np.diff(above) > 1)
+        group = above[gaps[-1] + 1 :] if len(gaps) else above
+        samples = [group]
+        if row >= len(values) - _MAX_STATISTIC_ROWS:
+            samples.append(np.flatnonzero(is_observation))
+        if any(_is_statistic(values[row], labels[row], values[rows]) for rows in samples):
+            found.append(row)
+        else:
+            is_observation[row] = True  # Such as a person named Max.
+    return found
 
 
 def _is_statistic(row: Array, label: str, others: Array) -> bool:
@@ -110,8 +123,10 @@ def _is_statistic(row: Array, label: str, others: Array) -> bool:
     if name is None or len(others) < 2:
         return False
     results = np.array(list(_computed(name, np.ma.masked_invalid(others))))
-    is_exact = name in ("min", "max", "count")
-    return _agrees(row, results, 0 if is_exact else _last_place(row) / 2, share=1)
+    if name in ("min", "max", "count"):
+        return _agrees(row, results, rounding=0, share=1)
+    # A row of means may hold a sum or a weighted mean too, but a short label needs every column.
+    return _agrees(row, results, _last_place(row) / 2, share=0.5 if len(label) > 2 else 1)
 
 
 def _computed(name: str, columns: np.ma.MaskedArray) -> Iterator[Array]:

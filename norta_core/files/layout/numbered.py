@@ -62,7 +62,12 @@ def _labels_the_rows(sheet: Sheet, top: int) -> bool:
     # A matrix without labels repeats its first row too, but with fractions and from its corner.
     all_numbers = sheet.grid.is_number[cells[cells != EMPTY]].all()
     has_fractions = all_numbers and not all(map(NUMBER_ALONE.fullmatch, headings))
-    return is_repeated and not has_fractions and not sheet.number[top, side]
+    # Fractions that label, such as maturities, rise from left to right.
+    rise = np.all(np.diff(sheet.grid.values[cells[cells != EMPTY]], prepend=0) > 0)
+    is_blank = sheet.cells[top, side] == EMPTY or sheet.word[top, side]
+    if has_fractions and not (rise and is_blank and sheet.count_ones(sheet.cells[top + 1])):
+        return False
+    return is_repeated and not sheet.number[top, side]
 
 
 def _mark_row_labels(sheet: Sheet, headings: list[str]) -> None:

@@ -1,5 +1,6 @@
 """A list of pairs: two names and their correlation on each row."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,11 @@ def list_of_pairs(sheet: Sheet) -> Layout | None:
     columns = _columns(sheet, rows, header)
     if columns is None:
         return None
+    rows = rows[sheet.cells[rows, columns[1]] != EMPTY]  # The others are accounted for later.
     first, second, entries = (sheet.cells[rows, column] for column in columns)
     # pandas prints the first name only where it changes.
     first = first[np.maximum.accumulate(np.where(first != EMPTY, np.arange(len(rows)), 0))]
-    if np.any(first == EMPTY) or np.any(second == EMPTY):
+    if not len(rows) or np.any(first == EMPTY):
         return None
     names, i, j = _variables(sheet, first, second)
     if not _are_pairs(sheet, i, j, entries):
@@ -51,15 +53,12 @@ def _rows_and_header(sheet: Sheet) -> tuple[Indices, int | None]:
     """The rows of the list, and the row above them if that heads its columns."""
     filled = (sheet.cells != EMPTY).sum(axis=1)
     is_full = sheet.number.any(axis=1) & (filled >= 3)
-    # pandas heads a column that has no name with 0.
-    is_full[0] &= sheet.texts(sheet.cells[0, sheet.number[0]]) != ["0"] or not any(
-        text.startswith("level_") for text in sheet.words(0)
-    )
+    if sheet.texts(sheet.cells[0, sheet.number[0]]) == ["0"] and "level_1" in sheet.words(0):
+        is_full[0] = False  # The header that pandas gives columns without names.
     if not is_full[:MARGIN].any():
         return np.empty(0, int), None
     start = int(np.argmax(is_full))
     rows = start + np.flatnonzero(filled[start:] >= 2)
-    rows = rows[rows <= np.flatnonzero(sheet.number.any(axis=1))[-1] + MARGIN]
     above = np.flatnonzero((sheet.word | sheet.number)[:start].any(axis=1))
     return rows, int(above[-1]) if len(above) else None
 
@@ -67,18 +66,16 @@ def _rows_and_header(sheet: Sheet) -> tuple[Indices, int | None]:
 def _columns(sheet: Sheet, rows: Indices, header: int | None) -> tuple[int, int, int] | None:
     """The two columns of names and the column of correlations."""
     numbers, words = sheet.number[rows].sum(axis=0), sheet.word[rows].sum(axis=0)
-    of_names = np.flatnonzero((words > 0) & (words >= numbers)).tolist()
+    of_names = np.flatnonzero(words > numbers).tolist()
     of_numbers = np.flatnonzero(numbers > words).tolist()
     headings = _headings(sheet, rows, header)
 
     def values(column: int) -> np.ndarray:
         return sheet.grid.values[sheet.cells[rows[sheet.number[rows, column]], column]]
 
-    if not of_names and len(of_numbers) == 3:  # Variables that are numbered, not named.
-        are_positions = all(np.all((values(j) % 1 == 0) & (values(j) >= 0)) for j in of_numbers[:2])
-        is_told = len(rows) > 3 or is_correlation(headings[of_numbers[2]])
-        are_positions &= bool(np.all(numbers[of_numbers] == len(rows)))
-        if are_positions and is_told and np.all(np.abs(values(of_numbers[2])) <= 1):
+    if not of_names and len(of_numbers) == 3:
+        is_headed = is_correlation(headings[of_numbers[2]])
+        if _are_numbered_pairs(sheet, sheet.cells[np.ix_(rows, of_numbers)], is_headed):
             of_names, of_numbers = of_numbers[:2], of_numbers[2:]
     if len(of_names) < 2:
         return None
@@ -93,7 +90,22 @@ def _columns(sheet: Sheet, rows: Indices, header: int | None) -> tuple[int, int,
         unknown = [j for j in unknown if is_correlation(headings[j])]
         if not unknown or len(of_numbers) == len(rows):
             return None
-    return of_names[0], of_names[1], unknown[0]
+
+    def names_in_common(columns: tuple[int, int]) -> int:
+        first, second = (set(sheet.texts(sheet.cells[rows[:MARGIN], j])) for j in columns)
+        return len(first & second)
+
+    return *max(itertools.pairwise(of_names), key=names_in_common), unknown[0]
+
+
+def _are_numbered_pairs(sheet: Sheet, cells: Indices, is_headed: bool) -> bool:
+    """Whether three columns are i, j and a correlation, and not a matrix of three variables."""
+    if np.any(cells == EMPTY):
+        return False
+    if len(cells) <= 3 and (not is_headed or sheet.count_ones(np.diag(cells)) == 3):
+        return False
+    positions, entries = sheet.grid.values[cells[:, :2]], sheet.grid.values[cells[:, 2]]
+    return bool(np.all((positions % 1 == 0) & (positions >= 0)) and np.all(np.abs(entries) <= 1))
 
 
 def _headings(sheet: Sheet, rows: Indices, header: int | None) -> list[str]:

@@ -74,7 +74,9 @@ def is_remark(sheet: Sheet, row: int) -> bool:
     """Whether a row's numbers are part of a title or a footnote."""
     values, words = sheet.values(row), int(sheet.word[row].sum())
     if len(values) == 1 and not words:
-        return values[0] in range(1900, 2100) and np.sum(sheet.cells[row] != EMPTY) == 1  # A year.
+        width = sheet.cells.shape[1]
+        is_year_or_size = values[0] in range(1900, 2100) or values[0] in (width, width - 1)
+        return bool(is_year_or_size and values[0] > 1 and np.sum(sheet.cells[row] != EMPTY) == 1)
     if len(values) == 1 and (abs(values[0]) > 1 or sheet.opening(row).endswith(("<", "=", ":"))):
         return True
     opens_with_word = sheet.word[row, np.argmax(sheet.cells[row] != EMPTY)]
@@ -105,6 +107,12 @@ def _tests_below_each_row(sheet: Sheet, own: Mask) -> Mask:
     variables = np.sum(own & sheet.number.any(axis=1))
     rows_followed = np.sum(own[:-1] & found[1:])
     return found if rows_followed >= max(2, variables - 1) else np.zeros_like(own)
+
+
+def _labelled_values_above(sheet: Sheet, own: Mask) -> Mask:
+    """Lines such as "Version, 1" above the matrix."""
+    is_above = np.arange(len(own)) < np.argmax(own)
+    return is_above & (sheet.number.sum(axis=1) <= sheet.word.sum(axis=1))
 
 
 def _titled_section(heads: Callable[[list[str]], bool]) -> Callable[[Sheet, Mask], Mask]:
@@ -143,6 +151,7 @@ _ROW_RECOGNISERS = {
     "a table of p-values or counts": _titled_section(_heads_tests),
     "summary statistics": _rows_where(is_summary_row),
     "titles or remarks": _rows_where(is_remark),
+    "labelled values above the table": _labelled_values_above,
 }
 
 

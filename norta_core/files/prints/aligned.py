@@ -68,7 +68,8 @@ def _tables(paragraph: list[str]) -> list[Table] | None:
         else:
             title = []
         whole = [table for table in tables if table and (len(blocks) == 1 or not table[0][0])]
-        if len(whole) == len(tables):
+        row_labels = {tuple(row[0] for row in table) for table in whole}
+        if len(whole) == len(tables) and len(row_labels) == 1:
             return title + whole
     return [[[line.strip()] for line in paragraph]] if _is_remark(paragraph) else None
 

@@ -5,9 +5,11 @@ import re
 from norta_core._support.arguments import brief
 from norta_core.errors import NortaError
 from norta_core.files.names import quoted
-from norta_core.files.prints.lines import LONGEST_PRINT, printed_lines
+from norta_core.files.prints.lines import printed_lines
+from norta_core.files.tables.numbers import ERROR_VALUE
 
 _SAMPLE = 20_000  # Characters.
+_SAMPLE_WITH_HEADER = 200_000
 _MARKUP = {
     r"\\begin\{(tabular|longtable|array|[bpv]?matrix)|^[^&\n]*&.*\\\\\s*$": "a LaTeX table. Export "
     "the numbers as CSV instead (in pandas, to_csv in place of to_latex), or paste the table from "
@@ -27,11 +29,15 @@ _CUT_SHORT = re.compile(
     r"|(?:^.{0,2000}\d[ \t]+(?:\.\.\.|[…⋯])(?:[ \t].*)?\n){2}",
     re.MULTILINE,
 )
-_COMMENTS = re.compile(r"(?:\s*#.*\n)*?\s*(?P<mark># +)(?!of\b|[,;\t|])\S.*\n(?!\s*#)")
+_OPENING_COMMENTS = re.compile(
+    r"(?:\s*[#%].*\n)*?\s*(?P<mark>[#%] *)(?P<header>\S.*)\n\s*(?P<row>[^#%\s].*)"
+)
+# "# of claims" is a name, and so is whatever has cells with numbers after it.
+_COMMENT = re.compile(r" *[#%] (?!of\b)(?!.*[,;|\t] *-?\.?\d)(?!.*\d +-?\.?\d).*")
 _COMMAND = re.compile(
     r"(>>>?|In \[\d+\]:) [A-Za-z].*|> [A-Za-z][\w.$:]*(\(.*\)| <- .*)?|>>>?|>"  # Prompts.
     r"|Out\[\d+\]:|\w+ =|\[\d+ rows x \d+ columns\]|\d+[×x]\d+ (table|double)|_{3,}( +_{3,})*"
-    r"|# A tibble: .*|The SAS System\b.*"
+    r"|# A tibble: .*|\d+×\d+ Matrix\{\w+\}:|The SAS System\b.*"
 )
 
 
@@ -69,17 +75,44 @@ def cut_short_error(where: str) -> NortaError:
 
 def commented_header(text: str, notes: list[str]) -> str:
     """`numpy.savetxt` writes its header as the last of the opening comments."""
-    comments = _COMMENTS.match(text[:LONGEST_PRINT])
-    if comments is None:
+    opening = _OPENING_COMMENTS.match(text[:_SAMPLE_WITH_HEADER])
+    if opening is None:
         return text
-    return text[: comments.start("mark")] + text[comments.end("mark") :]
+    mark, header, row = opening.group("mark", "header", "row")
+    cells = _cells(row, row)
+    if len(_cells(header, row)) != len(cells) or re.match(r"of\b|[,;|\t]", header):
+        return text
+    # "#items" and "% done" may be names, though hardly over numbers as savetxt writes them.
+    is_sure = mark.startswith("# ") or (mark == "#" and "." in cells[0]) or "e+" in row
+    if not is_sure or re.match(ERROR_VALUE, mark + header):
+        return text
+    return text[: opening.start("mark")] + text[opening.end("mark") :]
+
+
+def _cells(line: str, row: str) -> list[str]:
+    """`line`, cut at the separator that `row` has."""
+    separator = next((mark for mark in "\t;|," if mark in row), None)
+    return re.sub(r'"[^"]*"', "name", line.strip()).split(separator)
+
+
+def without_comments(text: str, notes: list[str]) -> str:
+    """Lines that start with # or %, except a first one that could be the header."""
+    lines = printed_lines(text)
+    comments = [line for line in lines if _COMMENT.fullmatch(line)]
+    if comments and lines[0].startswith("%") and re.search(r"[,;|\t]", lines[0]):
+        return text
+    return _without(comments, lines, "comments", notes) if comments else text
 
 
 def without_commands(text: str, notes: list[str]) -> str:
     """Prompts with their commands, and lines that give a table's name or size."""
     lines = printed_lines(text)
-    commands = dict.fromkeys(line for line in lines if _COMMAND.fullmatch(line.strip()))
-    if not commands:
-        return text
-    notes.append(f"Skipped {quoted(map(str.strip, commands))}: printed around the table.")
-    return "\n".join("" if line in commands else line for line in lines)
+    commands = [line for line in lines if _COMMAND.fullmatch(line.strip())]
+    return _without(commands, lines, "printed around the table", notes) if commands else text
+
+
+def _without(unwanted: list[str], lines: list[str], what: str, notes: list[str]) -> str:
+    """The lines stay as empty ones, so that the others keep their numbers."""
+    distinct = dict.fromkeys(unwanted)
+    notes.append(f"Skipped {quoted(map(str.strip, distinct))}: {what}.")
+    return "\n".join("" if line in distinct else line for line in lines)

@@ -1,6 +1,7 @@
 """Tables written as code: brackets from Python, NumPy, JSON, MATLAB or Julia, and JSON objects."""
 
 import json
+import math
 import re
 from typing import Any
 
@@ -11,16 +12,21 @@ from norta_core.files.prints.lines import LONGEST_PRINT, tab_separated
 
 _LONGEST_CODE = 50_000  # Characters around the brackets.
 _OPEN, _CLOSE = r"[\[({]", r"[\])}]"
-_LIKELY_LITERAL = re.compile(rf"\[\s*(?:[-+.\d\[%#]|n[ap]|array)|{_OPEN}\s*{_OPEN}")
+_LIKELY_LITERAL = re.compile(rf"\[\s*(?:[-+.\d\[%#]|n[ap]|array)|rbind\(|{_OPEN}\s*{_OPEN}")
 _COMMENT = re.compile(r"(?:#|(?<![\d(])%|//)[^\n\"']*$", re.MULTILINE)
 _CONTINUATION_PROMPT = re.compile(r"^ *\.\.\.:? (?=.*[\d\])])(?= *[\[\])]| +[-.\d])", re.MULTILINE)
 _SCALAR_TYPE = re.compile(r"\b(?:np|numpy)\.(?:float|int)\d+\(([^()]*)\)")
 _MISSING_VALUE = re.compile(r"[-+]?\b(?:(?:np\.|numpy\.)?nan|NaN|None|null)\b")
-_ARRAY_CALL = re.compile(r"\b(?:np\.|numpy\.)?array(?=\()")
+_ARRAY_CALL = re.compile(r"\b(?:(?:np\.|numpy\.)?array|rbind|c)(?=\()")
 _LITERAL = re.compile(rf"{_OPEN}(?:[-+−\d.,;…\s\[\](){{}}]++|(?<=[\d.])[eE]|NA)*+")
 _INNERMOST = re.compile(rf"{_OPEN}([^\[\](){{}}]*+){_CLOSE}")
 _STRING = r"""(?:"[^"\n]*"|'[^'\n]*')"""
 _LIST_OF_NAMES = re.compile(rf"{_OPEN}\s*{_STRING}(?:[\s,]+{_STRING})+[\s,]*{_CLOSE}")
+_R_MATRIX = re.compile(
+    r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:matrix|structure)\(\s*(?:data\s*=\s*)?"
+    r"c\((?P<entries>[-+\d.,eNA\s]+)\)(?P<arguments>.{1,50000})",
+    re.DOTALL,
+)
 # Digits that are part of the code and not of the table.
 _CODE_WITH_DIGITS = re.compile(rf"{_STRING}|(?:In |Out)\[\d+\]|shape=\([\d, ]+\)|\b[^\W\d]\w*")
 
@@ -38,18 +44,22 @@ def bracketed_rows(text: str, notes: list[str]) -> str:
     literal = longest[0][:end]
     around = f"{code[: longest.start()]} {code[longest.start() + end :]}"
     rows = _rows(literal)
-    if len(rows) < 2 or len(around) > _LONGEST_CODE:
+    if not rows or (len(rows) == 1 and around.strip()) or len(around) > _LONGEST_CODE:
         return text
     if stray := re.search(r"[\d.]*\d[\d.]*", _CODE_WITH_DIGITS.sub("", around)):
-        if len(literal) < len(around):
-            return text  # A table that has brackets in one of its cells.
+        is_one_literal = re.match(rf"{_OPEN}\s*{_OPEN}", literal) or literal.count("[") == 1
+        if len(literal) < len(around) or not is_one_literal:
+            return text  # A table that has brackets in some of its cells.
         raise NortaError(
             f"The number {brief(stray[0])} stands outside the table in brackets. Code is not run "
             "here, so give one table, with its final values."
         )
     if re.search(r"\.\.\.|…", "".join(rows)) or re.search(rf"{_CLOSE}[\s,]*\.\.\.", literal):
         raise cut_short_error("it has '...' inside its brackets")
-    table = "\n".join("\t".join(row.replace(",", " ").split()) for row in rows) + "\n"
+    has_decimal_commas = re.search(r"\d +-?\d", rows[0]) and not re.search(r",\s|\.", literal)
+    if not has_decimal_commas:
+        rows = [row.replace(",", " ") for row in rows]
+    table = "".join("\t".join(row.split()) + "\n" for row in rows)
     if names := _names(around, table.partition("\n")[0].count("\t") + 1):
         return tab_separated([names]) + table
     return table
@@ -73,6 +83,23 @@ def _names(code: str, count: int) -> list[str] | None:
     }
     fitting = [names for names in lists if len(names) == count]
     return list(fitting[0]) if len(fitting) == 1 else None
+
+
+def r_vector(text: str, notes: list[str]) -> str:
+    """R's ``matrix(c(1, .5, .5, 1), nrow = 2)``, and what `dput` writes for a matrix."""
+    call = _R_MATRIX.fullmatch(text) if len(text) <= LONGEST_PRINT else None
+    if call is None:
+        return text
+    entries, arguments = call["entries"].replace(",", " ").split(), call["arguments"]
+    size = math.isqrt(len(entries))
+    stated = re.findall(r"\d{1,9}", re.sub(_STRING, "", arguments))
+    if not stated or size**2 != len(entries) or any(int(number) != size for number in stated):
+        return text
+    rows = [entries[k::size] for k in range(size)]  # R fills one column after another.
+    if re.search(r"byrow\s*=\s*T", arguments):
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    names = _names(arguments, size)
+    return tab_separated([names, *rows] if names else rows)
 
 
 def json_table(text: str, notes: list[str]) -> str:

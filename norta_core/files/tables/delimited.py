@@ -65,7 +65,7 @@ def _score(lines: list[str], separator: str) -> tuple[float, bool]:
             numbers += sum(is_number)
             with_digits += len(is_number)
             widths.append(len(row))
-        elif not widths:
+        elif len(widths) <= 1:  # A line such as "Year,2024" may come before the header.
             header_widths.add(len(row))
     if not numbers:
         return 0, False

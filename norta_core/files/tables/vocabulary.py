@@ -17,7 +17,8 @@ STATISTICS = {
 }
 _OTHER_SUMMARIES = (
     r"((grand|sub) ?)?(totals?|sums?)|summe|gesamt|(cronbach.?s? )?(alpha|α)|reliability|ave|cr"
-    r"|skew(ness)?|kurtosis|range|vif|se|observations|sample size"
+    r"|skew(ness)?|kurtosis|range|vif|se|observations|sample size|volatility|eigenvalues?"
+    r"|determinant"
 )
 _SUMMARY = re.compile(f"({'|'.join([*STATISTICS.values(), _OTHER_SUMMARIES])})[.:]?")
 

@@ -35,6 +35,8 @@ def is_the_frame(found):
         f"{FIRST},31.5,10\n{SECOND},63.25,17",
         f"{FIRST}North,31.5,10\n{SECOND}South,63.25,17\nCountry,94.75,27",
         f"{FIRST}{SECOND}Sum,94.75,27\nMean,15.79,4.5\nSD,6.3,1.87\nMin,9,2\nMax,25,7\nN,6,6",
+        f"{FIRST}Mean,10.5,3.33\n{SECOND}Mean,21.08,5.67",
+        f"{FIRST}{SECOND}Average,15.8,4.5\nTotal,94.75,27",
         f"{FIRST}{SECOND}Median,15,4.5",
     ],
 )
@@ -51,7 +53,7 @@ def test_a_label_alone_drops_no_row(name, total):
 
 def test_a_total_that_does_not_add_up_is_pointed_out():
     found = read(f"{HEADER}{FIRST}{SECOND}Total,500,90")
-    assert len(found.values) == 7 and "Row 8 is labelled 'total'" in found.notes[0]
+    assert len(found.values) == 7 and "A8 (row 8, column 1) holds 'Total'" in found.notes[0]
 
 
 @pytest.mark.parametrize("name", ["id", "ID", "order_id", "PassengerId", "index", "Unnamed: 0", ""])
@@ -94,6 +96,7 @@ def test_a_first_row_that_counts_does_not_replace_the_header(first):
         ("0.3,0.7\n\na,b\n1,2\n4,3\n2,2", "'0.3'"),
         ("a,b\n1.5,2\n4,3\n2,2\n7.5;1", "A5"),
         ("a,b,c\n1,2,3\n4,3,1\n2,2,2\n\nx,y\n7,8\n9,9", "A6.*second table"),
+        ("a,b\n1,2\n4,3\n2,2\nTotal,99", "A5.*do not follow"),
         ("a,b\n1,5,2\n1,7,3\n2,5,1", "Row 2 has 3 cells"),
         ("unit cost claims\n1.5 2\n4.5 3\n2.5 2", "Row 2 has 2 cells"),
     ],
@@ -101,6 +104,27 @@ def test_a_first_row_that_counts_does_not_replace_the_header(first):
 def test_a_number_that_is_nothing_known_is_shown(text, shown):
     with pytest.raises(NortaError, match=shown):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Made today\n# seed 4\n# a b\n1.5 2\n# halfway\n4 3\n2 2\n# The end",
+        "#a,b\n1.5,2\n4,3\n2,2",
+        "n,3\na,b\n1.5,2\n4,3\n2,2",
+        ",,a,b\n0,x,1.5,2\n1,y,4,3\n2,z,2,2",
+        "       a  b\nx 1  1.5  2\n  2  4.0  3\ny 1  2.0  2",
+        "a,b\n1.5,2,checked\n4,3,new\n2,2,old",
+    ],
+)
+def test_the_header_is_found_among_comments_and_unnamed_columns(text):
+    found = read(text)
+    assert (found.names, found.values.tolist()) == (("a", "b"), [[1.5, 2], [4, 3], [2, 2]])
+
+
+def test_a_comment_that_is_no_header_names_nothing():
+    assert read("# simulated data\n1.5 2 3\n4.5 3 1\n2.5 2 2").names == ("x1", "x2", "x3")
+    assert read("# of claims,% paid\n1,2\n4,3\n2,2").names == ("# of claims", "% paid")
 
 
 def test_the_accounting_format_and_marks_for_missing():

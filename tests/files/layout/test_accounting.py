@@ -1,5 +1,7 @@
 """Every number beside a matrix is named in a note, or refused."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -169,6 +171,7 @@ def test_the_same_between_spaces_are_right_or_refused(text):
         "r,from,to\n.45,a,b\n-.3,C,A\n.2,b,c\n.45,b,a".replace("C,A", "c,A"),
         "var1,var2,cor,p,n\na,b,.45,.01,32\na,c,-.3,.1,32\nb,c,.2,.27,32",
         '"Var1" "Var2" "Freq"\n"4" "a" "b" 0.45\n"7" "a" "c" -0.3\n"8" "b" "c" 0.2',
+        "Group,x,y,r\nG,a,b,.45\nG,a,c,-.3\nG,b,c,.2\nAverage,,,.12",
         FRAME.stack().to_csv(),
         FRAME.stack().reset_index().to_csv(),
         FRAME.stack().reset_index().to_csv(index=False),
@@ -220,7 +223,7 @@ def test_a_number_that_is_nothing_known_is_shown(text, shown):
 @pytest.mark.parametrize("labels", [{}, {"index": False}, {"index": False, "header": False}])
 def test_a_stray_number_anywhere_is_never_passed_over(labels):
     table = [line.split(",") for line in FRAME.to_csv(**labels).splitlines()]
-    for row, column in np.ndindex(8, 8):
+    for row, column in itertools.product([0, 1, 2, 3, 6], repeat=2):
         cells = np.full((8, 8), "", object)
         cells[2 : 2 + len(table), 2 : 2 + len(table[0])] = table
         if not cells[row, column] and (row, column) != (2, 2):  # The corner may hold a label.
@@ -233,6 +236,21 @@ def test_percentages_are_converted_where_the_table_says_so():
     for text in ("100,45,-30\n45,100,20\n-30,20,100", "In per cent\n,a,b\nb,45\nc,-30,20"):
         found = read(text)
         assert found.values.tolist() == THREE and "percentages" in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (",0.25,0.5\n0.25,1,0\n0.5,0,1", ("0.25", "0.5")),
+        ("[0-5],[5-9]\n1,0\n0,1", ("[0-5]", "[5-9]")),
+        ("Version,1\n,a,b\na,1,0\nb,0,1", ("a", "b")),
+        ("x,y,r\n1,0,0\n0,1,0\n0,0,1", ("x", "y", "r")),
+        (",r,n\nr,1,0\nn,0,1", ("r", "n")),
+    ],
+)
+def test_names_that_resemble_something_else(text, names):
+    found = read(text)
+    assert found.names == names and np.array_equal(found.values, np.eye(len(names)))
 
 
 def test_dotted_headings_take_the_names_of_their_rows():

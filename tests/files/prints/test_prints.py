@@ -28,6 +28,10 @@ LITERALS = [
     f'{{"correlation": {THREE}}}',
     "R = [\n    [1, .45, -.3],  # a\n    [.45, 1, .2],   # b\n    [-.3, .2, 1],\n]",
     ">>> R = [[1, .45, -.3],\n...      [.45, 1, .2],\n...      [-.3, .2, 1]]",
+    "R <- matrix(c(1, .45, -.3,\n .45, 1, .2,\n -.3, .2, 1), nrow = 3, byrow = TRUE)",
+    "R <- rbind(c(1, .45, -.3), c(.45, 1, .2), c(-.3, .2, 1))",
+    "[1 0,45 -0,3; 0,45 1 0,2; -0,3 0,2 1]",
+    "3\n1 .45 -.3\n.45 1 .2\n-.3 .2 1",
     "[[1], [0.45, 1], [-0.3, 0.2, 1]]",
     "[[1, null, null], [0.45, 1, null], [-0.3, 0.2, 1]]",
     "[1, .45, -.3]\n[.45, 1, .2]\n[-.3, .2, 1]",
@@ -61,6 +65,10 @@ Delay             -0.30        0.20
 Labour cost  -0.3
 Steel price   0.2
 Delay         1.0
+"""
+DPUT = """\
+structure(c(1, 0.45, -0.3, 0.45, 1, 0.2, -0.3, 0.2, 1), dim = c(3L,
+3L), dimnames = list(c("a", "b", "c"), c("a", "b", "c")))
 """
 KNITR = """\
 ##       a    b    c
@@ -198,6 +206,7 @@ T =
     [
         *((text, None) for text in [*LITERALS, *MATLAB, R_UNNAMED]),
         *((text, ABC) for text in [KNITR, HMISC, PSYCH, TIBBLE, PWCORR, SAS, MATLAB_TABLE]),
+        (DPUT, ABC),
         (R_SPACED_NAMES, LONG),
         (R_SPACED_NAMES.partition("\n")[2].strip(), LONG),
         (STATA_WRAPPED, ("displacement", "weight", "gear_ratio")),

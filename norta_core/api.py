@@ -12,6 +12,9 @@ from norta_core.errors import (
     TailWarning,
 )
 from norta_core.estimation import (
+    FamilyFit,
+    Judgement,
+    marginal_from_four_moments,
     marginal_from_moments,
     marginal_from_percentiles,
     marginal_from_range,
@@ -30,7 +33,15 @@ from norta_core.exact import (
     fit_exact,
 )
 from norta_core.examples import EXAMPLES, example
-from norta_core.files import load_spec, load_workspace, read_matrix, spec_from_data, write_samples
+from norta_core.files import (
+    VariableListError,
+    load_spec,
+    load_workspace,
+    read_matrix,
+    spec_from_data,
+    write_samples,
+    write_spec_workbook,
+)
 from norta_core.files.results.report import write_report
 from norta_core.fitting import fit
 from norta_core.marginals import Atoms, Marginal, as_marginal, marginal, mixture
@@ -59,7 +70,7 @@ from norta_core.repair import (
 from norta_core.sampling.reordering import reorder
 from norta_core.spec import Spec
 from norta_core.targets import Conflict, EntryRange, Mend, entry_range, find_conflict, find_mends
-from norta_core.workspace import PairRule, Workspace
+from norta_core.workspace import PairRule, SavedOutcome, Workspace
 
 __all__ = [
     "EXAMPLES",
@@ -77,8 +88,10 @@ __all__ = [
     "Estimate",
     "Evidence",
     "ExactModel",
+    "FamilyFit",
     "FormulaError",
     "InfeasibleError",
+    "Judgement",
     "LimitError",
     "Marginal",
     "Matcher",
@@ -96,10 +109,12 @@ __all__ = [
     "RepairOutcome",
     "RepairResult",
     "RepairWarning",
+    "SavedOutcome",
     "SolverReport",
     "Spec",
     "TailWarning",
     "TotalTail",
+    "VariableListError",
     "Verdict",
     "Workspace",
     "as_marginal",
@@ -117,6 +132,7 @@ __all__ = [
     "load_spec",
     "load_workspace",
     "marginal",
+    "marginal_from_four_moments",
     "marginal_from_moments",
     "marginal_from_percentiles",
     "marginal_from_range",
@@ -135,4 +151,5 @@ __all__ = [
     "spec_from_data",
     "write_report",
     "write_samples",
+    "write_spec_workbook",
 ]

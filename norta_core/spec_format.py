@@ -13,14 +13,12 @@ from norta_core._support.arguments import brief
 from norta_core._support.atomic import replacing
 from norta_core.errors import NortaError
 from norta_core.limits import Limits
-from norta_core.marginals import Marginal, marginal
-from norta_core.marginals.catalogue import REAL
-from norta_core.marginals.construction import checked
+from norta_core.marginals import Marginal, from_plain, to_plain
+from norta_core.marginals.catalogue import REAL, checked
 from norta_core.marginals.judgement import Judgement, base_marginal, judged
 from norta_core.matching.matcher import naming
 
 FORMAT = 2
-MAX_NESTING = 6  # Marginals inside marginals, as in a risk event with a truncated impact.
 _CELL_CHARACTERS = 30_000  # A spreadsheet's cell holds 32,767.
 _UP_TO_A_COMMA = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"|[^",]++)*+,?')  # One outside any string.
 
@@ -53,30 +51,15 @@ def variable_entry(
     entry: dict[str, Any] = {"name": name}
     if group is not None:
         entry["group"] = group
-    entry |= _marginal_entry(variable, name, depth=0)
-    if judgement is not None:
-        entry["judgement"] = judgement.statements
-    return entry
-
-
-def _marginal_entry(variable: Marginal, name: str, depth: int) -> dict[str, Any]:
     if variable.family is None:
         raise NortaError(
             f"{name} is not from the catalogue of families, so a spec file cannot hold it."
         )
-    if depth > MAX_NESTING:
-        raise NortaError(f"{name} has marginals nested more than {MAX_NESTING} deep.")
-    params: dict[str, Any] = {}
-    for key, value in variable.params.items():
-        if isinstance(value, Marginal):
-            params[key] = _marginal_entry(value, name, depth + 1)
-        elif isinstance(value, tuple) and isinstance(value[0], Marginal):
-            params[key] = [_marginal_entry(part, name, depth + 1) for part in value]
-        elif isinstance(value, tuple):
-            params[key] = list(value)
-        elif value is not None:
-            params[key] = value
-    return {"family": variable.family, "params": params}
+    with naming(name):
+        entry |= to_plain(variable)
+    if judgement is not None:
+        entry["judgement"] = judgement.statements
+    return entry
 
 
 def spec_arguments(document: object, limits: Limits) -> dict[str, Any]:
@@ -102,7 +85,7 @@ def spec_arguments(document: object, limits: Limits) -> dict[str, Any]:
         entry = checked_keys(item, f"Variable {number}", ("family",), optional)
         name = entry.get("name", f"x{number}")
         with naming(brief(name, 100)[1:-1] if isinstance(name, str) else f"Variable {number}"):
-            variable = _read_marginal(entry, depth=0)
+            variable = from_plain(entry)
             judgements.append(_read_judgement(entry.get("judgement"), variable))
         names.append(name)
         marginals.append(variable)
@@ -115,26 +98,6 @@ def spec_arguments(document: object, limits: Limits) -> dict[str, Any]:
         "groups": groups,
         "judgements": judgements,
     }
-
-
-def _read_marginal(entry: Mapping[str, Any], depth: int) -> Marginal:
-    given = entry.get("params", {})
-    if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
-        raise NortaError('"params" must be an object, such as {"mu": 3}.')
-    if depth > MAX_NESTING:
-        raise NortaError(f"Its marginals are nested more than {MAX_NESTING} deep.")
-
-    def inner_marginal(item: object) -> Marginal:
-        inner = checked_keys(item, "A marginal inside it", ("family",), ("params",))
-        return _read_marginal(inner, depth + 1)
-
-    params = dict(given)
-    for key, value in given.items():
-        if isinstance(value, Mapping):
-            params[key] = inner_marginal(value)
-        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
-            params[key] = list(map(inner_marginal, value))
-    return marginal(entry["family"], **params)
 
 
 def _read_judgement(statements: object, variable: Marginal) -> Judgement | None:

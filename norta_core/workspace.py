@@ -14,8 +14,7 @@ from norta_core.errors import LimitError, NortaError
 from norta_core.exact.search import fit_exact_quietly
 from norta_core.fitting import checked_spec, fit_quietly
 from norta_core.limits import LIBRARY, Limits
-from norta_core.marginals.catalogue import POSITIVE, Rule
-from norta_core.marginals.construction import checked
+from norta_core.marginals.catalogue import POSITIVE, Rule, checked
 from norta_core.model import Model
 from norta_core.outcomes.tokens import renamed
 from norta_core.repair import METHODS

@@ -2,8 +2,7 @@
 
 import argparse
 
-from norta_core import files
-from norta_core.cli.options import add_seconds, whole_number
+from norta_core.cli.options import add_seconds, add_spec_options, given_workspace, whole_number
 from norta_core.errors import NortaError
 from norta_core.exact.search import PREFERENCES, fit_exact_quietly
 from norta_core.model import Model
@@ -12,7 +11,7 @@ from norta_core.workspace import SAMPLING_METHODS, Workspace
 
 
 def add_sampling_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", help="a spec file; its saved choices are the defaults here")
+    add_spec_options(parser)
     parser.add_argument("-n", type=whole_number, help="number of rows")
     parser.add_argument("--seed", type=whole_number, help="the same seed gives the same rows")
     parser.add_argument(
@@ -39,7 +38,7 @@ def add_sampling_options(parser: argparse.ArgumentParser) -> None:
 
 def chosen_workspace(options: argparse.Namespace) -> Workspace:
     """The file's workspace, with the model that the options ask for."""
-    saved = files.load_workspace(options.spec)
+    saved = given_workspace(options)
     workspace = saved.replace(
         method=options.method or saved.method, clip=options.clip or saved.clip
     )

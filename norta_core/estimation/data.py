@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from norta_core._support.arguments import brief, one_of
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, smallest_eigenvalue
+from norta_core._support.tolerances import SHOWN_EIGENVALUE_TOLERANCE
 from norta_core._support.wording import number, plural
 from norta_core.errors import LimitError, NortaError
 from norta_core.estimation.families import FamilyFit, rank_families
@@ -23,18 +24,25 @@ from norta_core.spec import Spec, check_measurable
 
 MARGINAL_CHOICES = ("empirical", "fitted")
 _MIN_SHARED_ROWS = 3  # Any two points are perfectly correlated.
-_EIGENVALUE_ROUNDING = 1e-9
 
 
 def estimate_spec(
-    values: Array, names: Sequence[str], measure: str, marginals: str = "empirical"
+    values: Array,
+    names: Sequence[str],
+    measure: str,
+    marginals: str = "empirical",
+    labels: Mapping[str, Sequence[str]] | None = None,
 ) -> tuple[Spec, list[str]]:
-    """The spec of (n, d) data in which NaN is a missing cell, and notes on what to beware of."""
+    """The spec of (n, d) data in which NaN is a missing cell, and notes on what to beware of.
+
+    A column named in `labels` holds positions in its list of labels.
+    """
+    labels = labels or {}
     one_of(marginals, MARGINAL_CHOICES, "kind of marginals")
     correlation, notes = usable_correlation(values, names, measure)
     variables = []
     for name, column in zip(names, values.T, strict=True):
-        variable, note = column_marginal(name, column, measure, marginals)
+        variable, note = column_marginal(name, column, measure, marginals, labels.get(name))
         variables.append(variable)
         if note:
             notes.append(note)
@@ -42,12 +50,15 @@ def estimate_spec(
 
 
 def column_marginal(
-    name: str, column: Array, measure: str, kind: str
+    name: str, column: Array, measure: str, kind: str, labels: Sequence[str] | None = None
 ) -> tuple[Marginal, str | None]:
     """A column's marginal of one of the `MARGINAL_CHOICES`, and a note if it needs one.
 
     A fitted marginal is the best family that has no flaw. With none, it falls back to the data.
     """
+    if labels is not None:
+        counts = np.bincount(column[~np.isnan(column)].astype(int), minlength=len(labels))
+        return marginal("table", labels=labels, probabilities=counts / counts.sum()), None
     if kind == "empirical":
         return empirical(column), None
     fits = usable_fits(column, measure)
@@ -155,7 +166,7 @@ def _missing_cells_note(values: Array, correlation: Array) -> str:
         "that have both values."
     )
     smallest = smallest_eigenvalue(correlation)
-    if smallest < -_EIGENVALUE_ROUNDING:
+    if smallest < -SHOWN_EIGENVALUE_TOLERANCE:
         note += (
             " Coming from different rows, they contradict each other: no variables can have them "
             f"all (the matrix has the negative eigenvalue {number(smallest)})."

@@ -10,11 +10,12 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core._support.silence import quietly
 from norta_core.errors import NortaError
-from norta_core.estimation.goodness import Tally, cdf_distance, flaw_of
+from norta_core.estimation.goodness import Tally, cdf_distance, flaw_of, has_spike_at_zero
 from norta_core.estimation.likelihood import (
     Candidate,
     continuous_candidates,
     count_candidates,
+    zero_inflated_candidates,
 )
 from norta_core.marginals import Marginal, marginal
 
@@ -50,7 +51,8 @@ def rank_families(data: ArrayLike, *, continuous: bool = False) -> list[FamilyFi
     """Families fitted to one column of data by maximum likelihood, the best first.
 
     Whole numbers are offered only families of counts. Other data that repeat a few values are
-    offered none, since only their empirical marginal keeps them discrete.
+    offered none, since only their empirical marginal keeps them discrete. A spike at zero is fitted
+    as such, by a family that is `occurring` with some probability.
 
     Parameters
     ----------
@@ -79,17 +81,30 @@ def rank_families(data: ArrayLike, *, continuous: bool = False) -> list[FamilyFi
     are_counts = tally.is_whole and not continuous
     if len(tally.levels) < 2 or (tally.has_few_levels and not are_counts):
         return []
-    best: dict[str, FamilyFit] = {}
+    best: dict[tuple[str, bool], FamilyFit] = {}
     with quietly():
-        for candidate in count_candidates(tally) if are_counts else continuous_candidates(values):
+        for candidate, with_spike in _candidates(values, tally, are_counts):
             checkpoint()
-            fit = _fit(candidate, tally)
-            if fit and (candidate.family not in best or fit.aic < best[candidate.family].aic):
-                best[candidate.family] = fit
+            fit, key = _fit(candidate, tally, with_spike), (candidate.family, with_spike)
+            if fit and (key not in best or fit.aic < best[key].aic):
+                best[key] = fit
     return sorted(best.values(), key=lambda fit: fit.aic)
 
 
-def _fit(candidate: Candidate, tally: Tally) -> FamilyFit | None:
+def _candidates(values: Array, tally: Tally, are_counts: bool) -> list[tuple[Candidate, bool]]:
+    """Each family to try, and whether it is to have a spike at zero."""
+    if are_counts:
+        found = [(candidate, False) for candidate in count_candidates(tally)]
+        if tally.levels[0] == 0 and len(tally.levels) > 2:
+            found += [(candidate, True) for candidate in zero_inflated_candidates(tally)]
+        return found
+    # A density and a probability cannot be compared, so either all have the spike or none has.
+    with_spike = has_spike_at_zero(tally)
+    others = values[values != 0] if with_spike else values
+    return [(candidate, with_spike) for candidate in continuous_candidates(others)]
+
+
+def _fit(candidate: Candidate, tally: Tally, with_spike: bool) -> FamilyFit | None:
     """None for a family that cannot be fitted, which is then simply not offered."""
     try:
         params = candidate.search()
@@ -98,7 +113,19 @@ def _fit(candidate: Candidate, tally: Tally) -> FamilyFit | None:
         return None
     family = getattr(stats, candidate.family)
     log_density = family.logpmf if variable.discrete else family.logpdf
-    aic = float(2 * candidate.parameters - 2 * tally.counts @ log_density(tally.levels, **params))
+    logs = log_density(tally.levels, **params)
+    parameters = candidate.parameters
+    if with_spike:
+        # The chance p of a draw from the family is that which gives the data's share of zeros.
+        is_zero = tally.levels == 0
+        zero_share = tally.counts[is_zero].sum() / tally.rows
+        own_zero_share = float(variable.pdf(0)) if variable.discrete else 0.0
+        if zero_share <= own_zero_share:
+            return None
+        p = (1 - zero_share) / (1 - own_zero_share)
+        logs = np.where(is_zero, np.log(zero_share), np.log(p) + logs)
+        variable, parameters = variable.occurring(p), parameters + 1
+    aic = float(2 * parameters - 2 * tally.counts @ logs)
     if not np.isfinite(aic):
         return None
     distance = cdf_distance(variable, tally)

@@ -17,6 +17,8 @@ _KOLMOGOROV_CRITICAL_VALUE = 1.63  # Of √n × distance, at that significance.
 _VISIBLE_DISTANCE = 0.05
 _VISIBLE_SHARE = 0.01
 _EXPECTED_ROWS_AT_A_SKIPPED_LEVEL = 2
+_NEIGHBOURS = 3  # The levels on each side of 0 that show how common a value usually is there.
+_LEAST_EXPECTED_REPEATS = 0.1  # So that three zeros among distinct values are a spike, and two not.
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,17 @@ class Tally:
     @property
     def is_whole(self) -> bool:
         return bool(np.all(self.levels % 1 == 0) and np.abs(self.levels).max() < 1e15)
+
+
+def has_spike_at_zero(tally: Tally) -> bool:
+    """For measurements: whether 0 is far more common than the values next to it in the data."""
+    at = int(np.searchsorted(tally.levels, 0))
+    if at == len(tally.levels) or tally.levels[at] != 0 or tally.counts[at] < 2:
+        return False
+    nearby = np.delete(tally.counts, at)[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS]
+    # Each level is in the tally because one row has it, so only its other rows are evidence.
+    usual = max(nearby.max() - 1, _LEAST_EXPECTED_REPEATS)
+    return bool(stats.poisson.sf(tally.counts[at] - 2, usual) < _SIGNIFICANCE)
 
 
 def cdf_distance(variable: Marginal, tally: Tally) -> float:
@@ -124,5 +137,5 @@ def _lost_spike(variable: Marginal, tally: Tally) -> str | None:
         return None
     k = np.argmax(np.where(spikes, excess, 0))
     in_data = f"{counts[k] / tally.rows:.0%} of the data are {number(levels[k], 6)}"
-    in_fit = f"{fitted[k]:.0%}" if variable.discrete else "none"
+    in_fit = f"{fitted[k]:.0%}" if _point_masses(variable, levels)[k] else "none"
     return f"loses a spike: {in_data}, but {in_fit} of its values are"

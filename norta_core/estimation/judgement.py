@@ -13,8 +13,7 @@ from norta_core._support.silence import quietly
 from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.marginals import CATALOGUE, Marginal, marginal
-from norta_core.marginals.catalogue import POSITIVE, REAL, Rule
-from norta_core.marginals.construction import checked
+from norta_core.marginals.catalogue import POSITIVE, REAL, Rule, checked
 from norta_core.marginals.judgement import (
     MOMENT_LABELS,
     RANGE_LABELS,

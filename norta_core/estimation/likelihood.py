@@ -82,6 +82,32 @@ def count_candidates(tally: Tally) -> Iterator[Candidate]:
             yield Candidate(family, parameters, partial(_count_fit, family, tally, start))
 
 
+def zero_inflated_candidates(tally: Tally) -> Iterator[Candidate]:
+    """Counts from 0, fitted to the rows above 0 alone: the zeros then decide only the spike."""
+    for family, parameters in (("poisson", 1), ("nbinom", 2)):
+        yield Candidate(family, parameters, partial(_fit_above_zero, family, tally))
+
+
+def _fit_above_zero(family: str, tally: Tally) -> dict[str, float]:
+    """Maximise the sum of log P(X = k | X > 0), over the logarithms of the mean and of n."""
+    k, counts = tally.levels[1:], tally.counts[1:]
+    law = getattr(stats, family)
+
+    def params(logs: Array) -> dict[str, float]:
+        mean, n = np.exp(logs[0]), np.exp(logs[-1])
+        return {"mu": mean} if family == "poisson" else {"n": n, "p": n / (n + mean)}
+
+    def negative_log_likelihood(logs: Array) -> float:
+        return -counts @ (law.logpmf(k, **params(logs)) - law.logsf(0, **params(logs)))
+
+    log_mean = np.log(np.average(k, weights=counts))
+    start, bounds = [log_mean], [(log_mean - 10, log_mean + 1)]
+    if family == "nbinom":
+        start, bounds = [*start, 0.5], [*bounds, (-6, 12)]
+    found = optimize.minimize(negative_log_likelihood, start, method="Nelder-Mead", bounds=bounds)
+    return params(found.x)
+
+
 def _shifted(params: dict[str, float], loc: int) -> dict[str, float]:
     return params | {"loc": loc} if loc else params
 

@@ -1,8 +1,7 @@
-"""Data sets read from files and frames, and the specs they give."""
+"""Data sets read from files and frames."""
 
 import contextlib
 import os
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,8 +12,7 @@ import numpy as np
 from norta_core._support.arguments import brief
 from norta_core._support.matrices import Array, read_only
 from norta_core._support.wording import listed
-from norta_core.errors import LimitError, NortaError, NortaWarning
-from norta_core.estimation.data import estimate_spec
+from norta_core.errors import LimitError, NortaError
 from norta_core.files.datasets.column import Column, TextColumn, reason_to_leave_out
 from norta_core.files.datasets.from_arrays import frame_columns, is_parquet, parquet_columns
 from norta_core.files.datasets.from_clean_csv import clean_csv_columns
@@ -26,7 +24,7 @@ from norta_core.files.tables.reading import Reading, naming_the_sheet, readings
 from norta_core.files.tables.sources import read_bytes
 from norta_core.files.tables.xlsx_in import is_workbook
 from norta_core.limits import LIBRARY, Limits
-from norta_core.spec import LONGEST_NAME, Spec
+from norta_core.spec import LONGEST_NAME
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,49 +59,6 @@ class DataFile:
     text_columns: Mapping[str, TextColumn] = field(default_factory=dict)
 
 
-def spec_from_data(
-    source: Any, measure: str = "spearman", *, marginals: str = "empirical", **options: Any
-) -> Spec:
-    """A spec with the marginals and the correlations of a data set.
-
-    Parameters
-    ----------
-    source : path, bytes, open file, data frame, mapping of columns, or array of shape (n, d)
-        The data, with one row for each observation. See `read_data`.
-    measure : {"spearman", "pearson", "rank_cdf", "kendall"}, default "spearman"
-        The kind of correlation. Each pair uses the rows that have both of its values.
-    marginals : {"empirical", "fitted"}, default "empirical"
-        The data's own values in their own proportions, or each column's best-fitting family.
-    **options
-        `columns`, `sheet`, `encoding`, `decimal` and `limits`, as for `read_data`.
-
-    Returns
-    -------
-    Spec
-
-    Warns
-    -----
-    NortaWarning
-        One warning, which lists whatever was left out or assumed.
-
-    Raises
-    ------
-    NortaError
-        If the data cannot be read, or have no column of numbers that vary.
-
-    Examples
-    --------
-    >>> from norta_core import spec_from_data
-    >>> spec_from_data({"a": [1, 2, 3, 4], "b": [1, 3, 2, 4]}).correlation[0].round(9).tolist()
-    [1.0, 0.8]
-    """
-    data = read_data(source, **options)
-    spec, notes = estimate_spec(data.values, data.names, measure, marginals)
-    if remarks := " ".join([left_out_note(data.left_out), *data.notes, *notes]).strip():
-        warnings.warn(remarks, NortaWarning, stacklevel=2)
-    return spec
-
-
 def left_out_note(left_out: Mapping[str, str]) -> str:
     return f"Left out {_reasons(left_out)}." if left_out else ""
 
@@ -115,6 +70,7 @@ def read_data(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    text: bool = False,
     limits: Limits = LIBRARY,
 ) -> DataFile:
     """Read the columns of numbers of a data set, with one row for each observation.
@@ -134,6 +90,9 @@ def read_data(
         The encoding of a text, such as ``"cp1250"``. By default it is found from the file.
     decimal : {".", ","}, optional
         The decimal mark. By default it is found from the file.
+    text : bool, default False
+        Whether the caller will use the `text_columns`. They may then be named in `columns`, and
+        the data need no column of numbers.
     limits : Limits, optional
         The largest file, and the most variables, to accept.
 
@@ -158,22 +117,22 @@ def read_data(
     """
     is_file = isinstance(source, str | os.PathLike | bytes | bytearray)
     if not is_file and not callable(getattr(source, "read", None)):
-        return _collected(*frame_columns(source), [], columns, limits)
+        return _collected(*frame_columns(source), [], columns, text, limits)
     check_decimal_mark(decimal)
     data = read_bytes(source, limits)
     if is_parquet(data):
-        return _collected(*parquet_columns(data, limits), [], columns, limits)
+        return _collected(*parquet_columns(data, limits), [], columns, text, limits)
     expected = Expected(MAX_COLUMNS if columns else limits.variables, square=False)
     if encoding is None and (clean := clean_csv_columns(data, decimal, expected)):
         del data
-        return _collected(*clean, [], columns, limits)
+        return _collected(*clean, [], columns, text, limits)
     ways = readings(data, expected, sheet=sheet, encoding=encoding, limits=limits)
 
     def interpret(grid: Grid) -> DataFile:
         with naming_the_sheet(grid.sheet):
             grid.require_numbers()
             notes = list(grid.notes)
-            return _collected(*find_columns(grid, decimal, notes), notes, columns, limits)
+            return _collected(*find_columns(grid, decimal, notes), notes, columns, text, limits)
 
     grid = _first_with_a_table(ways) if is_workbook(data) else ways[0]()
     if grid.separator == "  ":
@@ -199,7 +158,12 @@ def _first_with_a_table(sheets: list[Reading]) -> Grid:
 
 
 def _collected(
-    found: list[Column], length: int, notes: list[str], wanted: Sequence[str] | None, limits: Limits
+    found: list[Column],
+    length: int,
+    notes: list[str],
+    wanted: Sequence[str] | None,
+    text: bool,
+    limits: Limits,
 ) -> DataFile:
     _name_distinctly(found, notes)
     if wanted is not None:
@@ -212,14 +176,14 @@ def _collected(
         reason = reason_to_leave_out(column, asked_for=wanted is not None)
         if reason is None:
             kept.append(column)
-        elif wanted is not None:
+        elif wanted is not None and not (text and column.levels):
             raise NortaError(f"The column {brief(column.name)} cannot be used: {reason}.")
         else:
             left_out[column.name] = reason
         if column.levels and _cells_fit(length * (len(text_columns) + 1), limits):
             codes = read_only(column.spread(length))
             text_columns[column.name] = TextColumn(column.levels, codes, column.ordered, len(kept))
-    if not kept:
+    if not kept and not (text and text_columns):
         why = f": {_reasons(left_out, 5)}" if left_out else ""
         raise NortaError(f"The data have no column of numbers that vary{why}.")
     limits.check_variables(len(kept))

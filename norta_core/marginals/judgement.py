@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from norta_core._support.arguments import brief
+from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
 from norta_core.marginals.distribution import Marginal
 
@@ -16,6 +17,10 @@ MOMENT_LABELS = ("Mean", "Standard deviation")
 FOUR_MOMENT_LABELS = (*MOMENT_LABELS, "Skewness", "Kurtosis")
 RANGE_LABELS = ("Minimum", "Most likely", "Maximum")
 _PERCENTILE_LABEL = re.compile(r"P([0-9]{1,2}(\.[0-9]+)?(e-[0-9]+)?)")
+
+# The trapezoid rule, which converges geometrically for a smooth function times the normal density.
+NORMAL_GRID = np.linspace(-36, 36, 1441)
+_NORMAL_WEIGHTS = np.exp(-(NORMAL_GRID**2) / 2) / np.exp(-(NORMAL_GRID**2) / 2).sum()
 
 
 @dataclass(frozen=True)
@@ -114,7 +119,17 @@ def _in_usual_order(labels: list[str]) -> tuple[str, ...]:
     return tuple(sorted(labels, key=lambda label: percent_of(label) or 0))
 
 
+def shape_of(values: Array) -> tuple[float, float]:
+    """The skewness and kurtosis of a smooth function of Z, from its values on `NORMAL_GRID`."""
+    deviations = values - _NORMAL_WEIGHTS @ values
+    standard = deviations / np.sqrt(_NORMAL_WEIGHTS @ deviations**2)
+    weighted_cubes = _NORMAL_WEIGHTS * standard * standard * standard
+    return float(weighted_cubes.sum()), float(weighted_cubes @ standard)
+
+
 def _skewness_and_kurtosis(variable: Marginal) -> list[float]:
+    if variable.family == "johnsonsb":  # SciPy integrates its moments slowly, and loses digits.
+        return list(shape_of(variable.from_normal(NORMAL_GRID)))
     family = getattr(stats, str(variable.family), None)
     if not isinstance(family, stats.rv_continuous):
         raise NortaError(f"Skewness and kurtosis cannot be stated for a {variable.family}.")

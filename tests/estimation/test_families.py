@@ -60,3 +60,24 @@ def test_qq_points_pair_sorted_data_with_quantiles():
 def test_bad_data_are_refused(data):
     with pytest.raises(NortaError):
         rank_families(data)
+
+
+def test_a_spike_at_zero_is_fitted_as_such():
+    rng = np.random.default_rng(3)
+    happens = rng.random(2000) < 0.32
+    amounts = rng.lognormal(4, 0.8, 2000)
+    best = rank_families(happens * amounts)[0]
+    assert best.flaw is None and best.marginal.cdf(0) == pytest.approx(1 - happens.mean())
+    (impact,) = best.marginal.parts
+    assert impact.params["s"] == pytest.approx(np.log(amounts[happens]).std())
+
+    best = rank_families(happens * rng.poisson(2, 2000))[0]
+    assert best.flaw is None and best.marginal.parts[0].family == "poisson"
+    assert (best.marginal.params["p"], best.marginal.parts[0].mean()) == pytest.approx(
+        (0.32, 2), 0.1
+    )
+
+
+def test_zeros_that_come_from_rounding_are_no_spike():
+    rounded = np.random.default_rng(4).normal(size=2000).round(1)
+    assert rank_families(rounded)[0].marginal.family == "norm"

@@ -20,6 +20,7 @@ from norta_core import (
 )
 from norta_core.files import decode_link, encode_link
 from norta_core.targets.patterns import autoregressive
+from tests.files import test_format_2
 from tests.files.test_format_1 import EXPECTED, LINK, SAVED
 
 
@@ -28,7 +29,11 @@ def link_to(text):
 
 
 def test_files_and_links_hold_the_whole_workspace(tmp_path):
-    for workspace in [EXPECTED, *(Workspace(example(name)) for name in EXAMPLES)]:
+    for workspace in [
+        EXPECTED,
+        test_format_2.EXPECTED,
+        *(Workspace(example(name)) for name in EXAMPLES),
+    ]:
         workspace.save(tmp_path / "spec.json")
         assert load_workspace(tmp_path / "spec.json") == workspace
         assert decode_link(encode_link(workspace)) == workspace

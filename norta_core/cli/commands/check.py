@@ -3,9 +3,8 @@
 import argparse
 import json
 
-from norta_core import files
 from norta_core.cli.console import note, write_result
-from norta_core.cli.options import add_seconds
+from norta_core.cli.options import add_seconds, add_spec_options, given_workspace
 from norta_core.diagnosis import diagnose
 from norta_core.fitting import accuracy_caveat
 
@@ -13,13 +12,13 @@ PURPOSE = "Say whether NORTA, or anything, can meet a spec."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", help="a spec file")
+    add_spec_options(parser)
     parser.add_argument("--json", action="store_true", help="verdict, reason, eigenvalues as JSON")
     add_seconds(parser, default=10)
 
 
 def run(options: argparse.Namespace) -> None:
-    spec = files.load_spec(options.spec)
+    spec = given_workspace(options).spec
     diagnosis = diagnose(spec, seconds=options.seconds)
     if caveat := accuracy_caveat(spec):
         note(caveat)

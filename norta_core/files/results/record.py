@@ -14,7 +14,7 @@ from norta_core.outcomes.result import Outcome
 from norta_core.outcomes.saved import outcomes_of
 from norta_core.sampling.checks import marginal_checks, model_correlation, rows_for_correlations
 from norta_core.spec import Spec
-from norta_core.spec_format import to_json
+from norta_core.spec_format import to_cells
 from norta_core.workspace import Workspace
 
 _CELL_CHARACTERS = 30_000  # Excel holds 32,767.
@@ -88,12 +88,5 @@ def _write_spec(book: WorkbookWriter, workspace: Workspace) -> None:
     """The spec file, a line to a cell, if a spec file can hold these marginals."""
     if any(variable.family is None for variable in workspace.spec.marginals):
         return
-    cells = []
-    for line in to_json(workspace.to_dict()).split("\n")[:-1]:
-        start = 0
-        while len(line) - start > _CELL_CHARACTERS:
-            end = line.rindex(", ", start, start + _CELL_CHARACTERS) + 1
-            cells.append(line[start:end])
-            start = end
-        cells.append(line[start:])
+    cells = to_cells(workspace.to_dict())
     book.sheet(SPEC_SHEET, [], len(cells), (row_xml([cell]) for cell in cells), 120)

@@ -39,9 +39,11 @@ _CELL_BYTES = 45  # More than a number and its tags ever take.
 
 
 def row_xml(cells: Iterable[object], style: int = 2) -> bytes:
-    """One row. Text is always text, never a formula; NaN leaves its cell empty."""
+    """One row. Text is always text, never a formula; None or NaN leaves its cell empty."""
 
     def cell(value: object) -> str:
+        if value is None:
+            return "<c/>"
         if isinstance(value, int | float):
             return f"<c><v>{value}</v></c>" if math.isfinite(value) else "<c/>"
         text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", escape(str(value)))
@@ -64,19 +66,28 @@ class WorkbookWriter:
         self.titles: list[str] = []
 
     def sheet(
-        self, title: str, header: Sequence[str], rows: int, xml: Iterable[bytes], width: int = 20
+        self,
+        title: str,
+        header: Sequence[str | None],
+        rows: int,
+        xml: Iterable[bytes],
+        width: int | Sequence[int] = 20,
     ) -> None:
-        """A sheet with `rows` rows below its header, if it has one."""
+        """A sheet with `rows` rows below its header, if it has one. `width` may be one a column."""
         self.titles.append(title)
         columns = max(len(header), 1)
+        widths = [width] * columns if isinstance(width, int) else width
+        sizes = "".join(
+            f'<col min="{k}" max="{k}" width="{size}" customWidth="1"/>'
+            for k, size in enumerate(widths, 1)
+        )
         corner = f"{column_letters(columns - 1)}{rows + bool(header)}"
         huge = rows * (columns + 1) * _CELL_BYTES > zipfile.ZIP64_LIMIT
         name = f"xl/worksheets/sheet{len(self.titles)}.xml"
         with self.archive.open(name, "w", force_zip64=huge) as part:
             part.write(
                 f'{_HEAD}<worksheet xmlns="{_MAIN}"><dimension ref="A1:{corner}"/>'
-                f'{_FROZEN_HEADER if header else ""}<cols><col min="1" max="{columns}" '
-                f'width="{width}" customWidth="1"/></cols><sheetData>'.encode()
+                f"{_FROZEN_HEADER if header else ''}<cols>{sizes}</cols><sheetData>".encode()
             )
             part.writelines(itertools.chain([row_xml(header, 1)] if header else [], xml))
             part.write(b"</sheetData></worksheet>")

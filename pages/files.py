@@ -1,21 +1,16 @@
-"""Import and save: data and matrices in; spec files and share links out, and in again."""
+"""Import and save: lists of variables, matrices, data and specs in; files and share links out."""
 
 import streamlit as st
 
-from pages.components.files.import_data import import_data
-from pages.components.files.import_matrix import import_matrix
-from pages.components.files.import_workspace import open_workspace, save_workspace
+from pages.components.files.import_any import import_any
+from pages.components.files.import_workspace import save_workspace
 from pages.components.shell import navigation
 
 navigation.begin(
     "Import and save", "You see what was read before anything is replaced, and Undo takes it back."
 )
-data, matrix, save, reopen = st.tabs(["Data set", "Matrix", "Save and share", "Open"])
-with data:
-    import_data()
-with matrix:
-    import_matrix()
-with save:
+importing, saving = st.tabs(["Import", "Save and share"])
+with importing:
+    import_any()
+with saving:
     save_workspace()
-with reopen:
-    open_workspace()

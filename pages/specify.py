@@ -5,7 +5,8 @@ import streamlit as st
 from pages.components.matrix.section import correlations_section
 from pages.components.shell import navigation
 from pages.components.specify import editing
-from pages.components.specify.variable_editor import variable_form, variable_list
+from pages.components.specify.variable_editor import variable_form
+from pages.components.specify.variable_list import variable_list
 
 navigation.begin("Specify")
 draft = editing.draft()

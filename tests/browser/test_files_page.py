@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from norta_core import Spec, load_workspace, marginal, random_correlation
+from norta_core import Spec, load_spec, load_workspace, marginal, random_correlation
 from norta_core.files import decode_link
 from norta_core.spec_format import to_json
 from tests.files.saving import workbook
@@ -39,13 +39,42 @@ def saved(app):
     return load_workspace(app.download("Download the spec file"))
 
 
+def test_an_estimate_goes_from_its_workbook_to_samples_and_comes_back_equal(app, cases):
+    path = cases / "sheets" / "cost-estimate.xlsx"
+    app.open()
+    app.go("Import and save")  # 1
+    upload(app, path.read_bytes(), path.name)  # 2
+    shows(app, "This looks like a list of variables")
+    shows(app, "does not say which kind of correlation")
+    app.click("Use this list")  # 3
+    app.go("Sample")  # 4
+    samples = pd.read_csv(io.BytesIO(app.download("Download CSV")))  # 5
+
+    spec = load_spec(path, measure="spearman")
+    assert tuple(samples) == spec.names
+    # Three standard errors, for 10,000 rows.
+    assert (samples.iloc[:, -2:] == 0).mean().tolist() == pytest.approx([0.7, 0.85], abs=0.014)
+    np.testing.assert_allclose(stats.spearmanr(samples).statistic, spec.correlation, atol=0.04)
+
+    app.go("Import and save")
+    tab(app, "Save and share")
+    exported = app.download("Download the workbook")
+    app.go("Specify")
+    app.click("New")
+    app.go("Import and save")
+    tab(app, "Import")
+    upload(app, exported, "norta-spec.xlsx")
+    app.click("Use this list")
+    assert saved(app).spec == spec
+
+
 def test_a_pasted_matrix_is_shown_first_then_matched_by_name_and_undone(app):
     before = saved(app.open("files")).spec
-    tab(app, "Matrix")
+    tab(app, "Import")
     paste(app, "\tdelays\tLABOUR\ndelays\t1\nLABOUR\t−0,25*\t1")
     shows(app, "Its labels match 2 of your 4 variables")
     assert saved(app).spec == before
-    tab(app, "Matrix")
+    tab(app, "Import")
     app.click("Use as the target")
     expected = before.correlation.copy()
     expected[0, 3] = expected[3, 0] = -0.25
@@ -55,7 +84,7 @@ def test_a_pasted_matrix_is_shown_first_then_matched_by_name_and_undone(app):
 
 
 def test_converting_completing_and_repairing_each_need_consent(app):
-    tab(app.open("files"), "Matrix")
+    app.open("files")
     paste(app, "1,1.2\n1.2,1")
     shows(app, "negative eigenvalue −0.2")
     assert app.main.get_by_role("button", name="Use as the target").count() == 0
@@ -77,7 +106,7 @@ def test_data_go_in_and_samples_like_them_come_out_with_names_still_text(app):
     frame = pd.DataFrame({names[0]: np.exp(z[:, 0] + z[:, 3]), names[1]: (z[:, 3] > 0) * 1})
     frame[names[2]], frame["![site](b)"] = np.abs(3 + z[:, 2] + z[:, 3]).round(), "North"
     app.open("files")
-    shows(app, "244 rows of 3 variables")
+    shows(app, "244 rows of 6 variables")
     upload(app, frame.to_csv(sep=";", decimal=",", index=False).encode("utf-16"))
     shows(app, "300 rows of 3 variables")
     shows(app, "![site](b)")
@@ -94,11 +123,11 @@ def test_data_go_in_and_samples_like_them_come_out_with_names_still_text(app):
 
 
 def test_a_spec_file_opens_whole_and_a_damaged_one_changes_nothing(app):
-    tab(app.open("files"), "Open")
+    app.open("files")
     upload(app, SAVED.encode(), "spec.json")
     shows(app, "1 locked pair, 1 weighted pair")
     app.click("Open this spec")
-    upload(app, json.dumps(json.loads(SAVED) | {"format": 2}).encode(), "newer.json")
+    upload(app, json.dumps(json.loads(SAVED) | {"format": 3}).encode(), "newer.json")
     shows(app, "upgrade to open it")
     assert saved(app) == EXPECTED
     assert decode_link(app.main.get_by_test_id("stCode").inner_text()) == EXPECTED
@@ -110,7 +139,7 @@ def test_a_spec_too_long_for_a_link_says_so_and_offers_the_file(app):
     assert "spec=" in app.page.url
     data = np.random.default_rng(0).normal(size=9000)
     large = Spec([marginal("empirical", data=data)] * 2, random_correlation(2, 1, seed=1)[0])
-    tab(app, "Open")
+    tab(app, "Import")
     upload(app, to_json(large.to_dict()).encode(), "spec.json")
     app.click("Open this spec")
     assert saved(app).spec == large and "spec=" not in app.page.url

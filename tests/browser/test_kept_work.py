@@ -18,10 +18,7 @@ def spec_from_values(count):
 def open_file(app, spec, folder):
     spec.save(folder / "spec.json")
     app.open("files")
-    app.main.locator("input[type=file]").first.wait_for(state="attached")
-    app.main.get_by_role("radio", name="Open").or_(app.main.get_by_role("tab", name="Open")).click()
-    app.settle()
-    app.main.locator("input[type=file]").last.set_input_files(folder / "spec.json")
+    app.main.locator("input[type=file]").first.set_input_files(folder / "spec.json")
     app.click("Open this spec")
     app.page.wait_for_url("**/*#kept=*")
 

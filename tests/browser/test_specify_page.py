@@ -1,3 +1,4 @@
+from norta_core import marginal
 from norta_core.files import decode_link
 from tests.browser.driver import expect
 
@@ -41,3 +42,31 @@ def test_three_percentiles_become_a_marginal(app):
     spec = decode_link(app.page.url).spec
     assert spec.marginals[0].ppf([0.1, 0.5, 0.9]).round(3).tolist() == [80, 100, 170.5]
     assert spec.judgements[0].stated == (80, 100, 170.5)
+
+
+def search_families(app, word):
+    box = field(app, "Family")
+    box.click()
+    box.fill(word)
+    app.page.get_by_role("option").first.click()
+    app.settle()
+
+
+def test_a_model_is_built_from_a_pasted_list_and_the_form(app):
+    app.open("specify")
+    app.click("New")
+    search_families(app, "yes")
+    app.click("Paste a list")
+    box = app.page.get_by_role("dialog").locator("textarea")
+    box.fill("Name\tDistribution\tGroup\nx2\tTriangular(1, 2, 6)\tRisks\nFee\t12,5")
+    box.press("Control+Enter")
+    app.click("Use this list")
+    app.choose("Variable", "2. x2")
+    search_families(app, "three-point")
+    search_families(app, "risk")
+    app.type("Chance that it happens", "15%")
+    app.click("Up")
+    spec = decode_link(app.page.url).spec
+    assert (spec.names, spec.groups) == (("x2", "x1", "Fee"), ("Risks", None, None))
+    assert spec.marginals[0] == marginal("pert", low=1, mode=2, high=6).occurring(0.15)
+    assert spec.marginals[1].labels == ("no", "yes") and spec.marginals[2].mean() == 12.5

@@ -51,25 +51,10 @@ class _Preview(NamedTuple):
     names: Sequence[str]
 
 
-def import_matrix() -> None:
+def import_matrix(content: bytes, identity: object) -> None:
     source, preview = st.columns(2, gap="medium")
     with source:
-        upload = st.file_uploader("A correlation matrix: CSV, TSV, text or xlsx", key="matrix file")
-        pasted = st.text_area(
-            "Or paste it",
-            key="matrix text",
-            height=130,
-            placeholder="Cells from a spreadsheet, or a table from a paper. One triangle will do.",
-            disabled=upload is not None,
-            persist_state="session",
-        )
-        reading = None
-        if upload is not None:
-            reading = _reading(upload.getvalue(), upload.file_id)
-        elif pasted.strip():
-            reading = _reading(pasted.encode(errors="replace"), hash(pasted))
-        else:
-            st.button("Read it", help="Ctrl+Enter in the box does the same.")
+        reading = _reading(content, identity)
         found = reading.matrix if reading else None
         picture = _offer(reading, found) if reading and found else None
     with preview:

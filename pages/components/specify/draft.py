@@ -148,7 +148,7 @@ class Draft:
     def fill(self, matrix: Array) -> None:
         self.matrix, self.bad_cells = matrix, {}
         for i, variable in enumerate(self.variables):
-            if variable.marginal.family == "constant":
+            if variable.marginal.is_constant:
                 self.uncorrelate(i)
 
     def unreadable_cells(self) -> dict[tuple[int, int], str]:

@@ -9,10 +9,12 @@ import streamlit as st
 
 from norta_core.errors import NortaError
 from norta_core.estimation import judgement
+from norta_core.estimation.four_moments import marginal_from_four_moments
 from norta_core.estimation.similar import rounded_like
 from norta_core.files import parse_number
 from norta_core.marginals import CATALOGUE, Marginal
 from norta_core.marginals.judgement import (
+    FOUR_MOMENT_LABELS,
     MOMENT_LABELS,
     RANGE_LABELS,
     Judgement,
@@ -32,10 +34,16 @@ from pages.components.ui.typed import as_text, parse_list
 from pages.components.ui.widgets import chart
 
 _PERCENTILES, _RANGE, _MOMENTS = "Percentiles", "Min, mode, max", "Mean and sd"
+_FOUR_MOMENTS = "Mean, sd, skewness, kurtosis"
 _FAMILIES = {
     _PERCENTILES: judgement.PERCENTILE_FAMILIES,
     _RANGE: judgement.RANGE_FAMILIES,
     _MOMENTS: judgement.MOMENT_FAMILIES,
+    _FOUR_MOMENTS: (),  # The moments decide.
+}
+_FIELD_HELP = {
+    "Skewness": "0 if it is symmetric, and positive if it has a long right tail.",
+    "Kurtosis": "3 for the normal, and more for heavier tails. To Excel's KURT, add 3.",
 }
 _MAX_PERCENTILES = 7
 _USUAL_PERCENTS = (10, 50, 90)
@@ -57,6 +65,8 @@ def judgement_form(key: str, variable: DraftVariable) -> Judgement | None:
         families.index(present.family) if present.family in families else 0,
         format_func=lambda choice: CATALOGUE[choice].title,
         key=f"{key}-family-{kind}",
+        placeholder="Chosen to suit them",
+        disabled=not families,
     )
     try:
         fit = _statement(key, kind, family, said, present)
@@ -66,6 +76,8 @@ def judgement_form(key: str, variable: DraftVariable) -> Judgement | None:
         return None
     chart(state.remember("judgement figure", found, lambda: _picture(found)), f"{key}-picture")
     st.markdown(_how_well(found))
+    if kind == _FOUR_MOMENTS:
+        st.caption("Many distributions share four moments, so check that this one's ends suit you.")
     if st.button("Use this marginal", key=f"{key}-use", type="primary"):
         return found
     return None
@@ -74,6 +86,8 @@ def judgement_form(key: str, variable: DraftVariable) -> Judgement | None:
 def _first_kind(said: Judgement | None) -> str:
     if said is None or said.percentiles:
         return _PERCENTILES
+    if said.labels == FOUR_MOMENT_LABELS:
+        return _FOUR_MOMENTS
     return _RANGE if said.labels == RANGE_LABELS else _MOMENTS
 
 
@@ -83,6 +97,8 @@ def _statement(
     def fields(labels: tuple[str, ...]) -> list[float]:
         return _numbers(key, {label: _first_text(label, said, present) for label in labels})
 
+    if kind == _FOUR_MOMENTS:
+        return partial(marginal_from_four_moments, *fields(FOUR_MOMENT_LABELS))
     if kind == _MOMENTS:
         return partial(judgement.marginal_from_moments, family, *fields(MOMENT_LABELS))
     if kind == _RANGE:
@@ -116,12 +132,14 @@ def _first_text(label: str, said: Judgement | None, present: Marginal) -> str:
         return as_text(said.statements[label])
     if label in RANGE_LABELS and present.family in judgement.RANGE_FAMILIES:
         return as_text(to_textbook(present)[RANGE_LABELS.index(label)])
+    if label in ("Skewness", "Kurtosis"):
+        return "0" if label == "Skewness" else "3"
     # Where the marginal has no such limits, 1 outcome in 1,000 lies beyond each suggestion.
     percent = percent_of(label) or dict(zip(RANGE_LABELS, (0.1, 50, 99.9), strict=True)).get(label)
     if percent:
         value = float(present.ppf(percent / 100))
     else:
-        value = {"Mean": present.mean(), "Standard deviation": present.std()}.get(label, math.nan)
+        value = present.mean() if label == "Mean" else present.std()
     spread = float(present.ppf(0.9) - present.ppf(0.1))
     return as_text(rounded_like(value, spread)) if math.isfinite(value) else ""
 
@@ -129,7 +147,9 @@ def _first_text(label: str, said: Judgement | None, present: Marginal) -> str:
 def _numbers(key: str, fields: dict[str, str]) -> list[float]:
     """Every field is drawn before any is read, so that a bad one does not hide the others."""
     texts = {
-        label: column.text_input(label, first, key=f"{key}-{label}", persist_state="session")
+        label: column.text_input(
+            label, first, key=f"{key}-{label}", help=_FIELD_HELP.get(label), persist_state="session"
+        )
         for column, (label, first) in zip(st.columns(len(fields)), fields.items(), strict=True)
     }
     values = []

@@ -69,6 +69,7 @@ from norta_core.repair import (
 )
 from norta_core.sampling.reordering import reorder
 from norta_core.spec import Spec
+from norta_core.student_model import StudentModel
 from norta_core.targets import Conflict, EntryRange, Mend, entry_range, find_conflict, find_mends
 from norta_core.workspace import PairRule, SavedOutcome, Workspace
 
@@ -112,6 +113,7 @@ __all__ = [
     "SavedOutcome",
     "SolverReport",
     "Spec",
+    "StudentModel",
     "TailWarning",
     "TotalTail",
     "VariableListError",

@@ -9,13 +9,16 @@ from typing import Any
 import numpy as np
 
 from norta_core._support.arguments import one_of
+from norta_core._support.matrices import Array
 from norta_core._support.tolerances import EIGENVALUE_TOLERANCE, ENTRY_TOLERANCE, TARGET_TOLERANCE
 from norta_core._support.wording import number, plural
 from norta_core.errors import AccuracyWarning, InfeasibleError, NortaError, RepairWarning
+from norta_core.matching import Matching, checked_tail_df
 from norta_core.matching.pairs import beyond_range, inaccuracy
 from norta_core.model import NortaModel
-from norta_core.repair import METHODS, REPAIRS, repair_matrix, repair_normal
+from norta_core.repair import METHODS, REPAIRS, RepairResult, repair_matrix, repair_normal
 from norta_core.spec import Spec
+from norta_core.student_model import StudentModel, student_matching
 
 EXACT = TARGET_TOLERANCE
 # Errors of matching cannot explain an eigenvalue of Λ_Z below this, even on a very flat curve.
@@ -27,7 +30,14 @@ _REPAIR_OPTIONS = [
 ]
 
 
-def fit(spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any) -> NortaModel:
+def fit(
+    spec: Spec,
+    repair: str = "nearest",
+    clip: bool = False,
+    *,
+    tail_df: float | None = None,
+    **options: Any,
+) -> NortaModel:
     """Build the NORTA model of a spec, with a repair if it needs one.
 
     NORTA finds, pair by pair, the normal correlations Λ_Z that give the target. If together they
@@ -42,6 +52,10 @@ def fit(spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any)
         How to repair Λ_Z. `REPAIRS` explains each method, and `compare_repairs` tries them all.
     clip : bool
         Whether to move a target that its two marginals cannot reach to the nearest that they can.
+    tail_df : float, optional
+        From 2 to 1,000: use the t copula with so many degrees of freedom, matched to the same
+        target. Extremes then come together more often, and a correlation of 0 is not
+        independence. Under Kendall's τ, no marginal may have ties.
     **options
         `fixed`, `weights`, `lower`, `upper`, `max_change`, `min_eigenvalue`, `solver`,
         `max_iterations` and `seconds`, as in `repair_matrix`. They apply to Λ_Z.
@@ -49,7 +63,7 @@ def fit(spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any)
     Returns
     -------
     NortaModel
-        Ready to sample.
+        Ready to sample. With `tail_df` it is a `StudentModel`.
 
     Raises
     ------
@@ -76,40 +90,59 @@ def fit(spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any)
     >>> model.sample(1000, seed=1).shape
     (1000, 2)
     """
-    model = fit_quietly(spec, repair, clip, **options)
+    model = fit_quietly(spec, repair, clip, tail_df=tail_df, **options)
     for message in changes_made(model):
         warnings.warn(message, RepairWarning, stacklevel=2)
-    if caveat := accuracy_caveat(spec):
+    if caveat := accuracy_caveat(spec, model.matching):
         warnings.warn(caveat, AccuracyWarning, stacklevel=2)
     return model
 
 
 def fit_quietly(
-    spec: Spec, repair: str = "nearest", clip: bool = False, **options: Any
+    spec: Spec,
+    repair: str = "nearest",
+    clip: bool = False,
+    *,
+    tail_df: float | None = None,
+    **options: Any,
 ) -> NortaModel:
     """`fit` for callers that show `changes_made` and `accuracy_caveat` themselves."""
     repair = one_of(repair, METHODS, "repair")
     unknown = [name for name in options if name not in _REPAIR_OPTIONS]
     if unknown:
         raise NortaError(
-            f"fit has no option {unknown[0]!r}; it takes {', '.join(_REPAIR_OPTIONS)}."
+            f"fit has no option {unknown[0]!r}; it takes tail_df, {', '.join(_REPAIR_OPTIONS)}."
         )
-    matching = checked_spec(spec).matching
+    matching = _matching(checked_spec(spec), tail_df)
     if len(matching.beyond_bounds) and not clip:
         raise InfeasibleError(
             f"{beyond_bounds_reason(spec)} Change the target, or clip it to that range."
         )
-    model = unrepaired_model(spec)
+    model = unrepaired_model(spec, tail_df)
     floor = options.get("min_eigenvalue")
     limited = floor or any(options.get(side) is not None for side in ("lower", "upper"))
     if model and not limited:
         return model
     result = repair_normal(
-        matching.lambda_z, spec.correlation, spec.matcher, repair, names=spec.names, **options
+        matching.lambda_z, spec.correlation, matching.matcher, repair, names=spec.names, **options
     )
     if model and np.abs(result.matrix - model.sigma_z).max() <= ENTRY_TOLERANCE:
         return model
-    return NortaModel(spec, result.matrix, result)
+    return _model(spec, result.matrix, tail_df, result)
+
+
+def _matching(spec: Spec, tail_df: float | None) -> Matching:
+    if tail_df is None:
+        return spec.matching
+    return student_matching(spec, checked_tail_df(tail_df))
+
+
+def _model(
+    spec: Spec, sigma_z: Array, tail_df: float | None, repair: RepairResult | None = None
+) -> NortaModel:
+    if tail_df is None:
+        return NortaModel(spec, sigma_z, repair)
+    return StudentModel(spec, sigma_z, repair, tail_df=tail_df)
 
 
 def checked_spec(spec: object) -> Spec:
@@ -118,16 +151,16 @@ def checked_spec(spec: object) -> Spec:
     return spec
 
 
-def unrepaired_model(spec: Spec) -> NortaModel | None:
-    """The model that has every pair's nearest attainable target, if NORTA can make it."""
-    matching = spec.matching
+def unrepaired_model(spec: Spec, tail_df: float | None = None) -> NortaModel | None:
+    """The model that has every pair's nearest attainable target, if the copula can make it."""
+    matching = _matching(spec, tail_df)
     smallest = matching.spectrum[0][0]
     if smallest >= -EIGENVALUE_TOLERANCE:
-        return NortaModel(spec, matching.lambda_z)
+        return _model(spec, matching.lambda_z, tail_df)
     if smallest < _CLEARLY_NEGATIVE:
         return None
     # Rounding can push a singular Λ_Z just outside; what counts is whether the target is hit.
-    model = NortaModel(spec, repair_matrix(matching.lambda_z, "eigen").matrix)
+    model = _model(spec, repair_matrix(matching.lambda_z, "eigen").matrix, tail_df)
     if np.abs(model.achieved - matching.reachable).max() > TARGET_TOLERANCE:
         return None
     return model
@@ -154,16 +187,17 @@ def beyond_bounds_reason(spec: Spec) -> str:
 def changes_made(model: NortaModel) -> list[str]:
     """One sentence for each way in which the model departs from its target."""
     spec, sentences = model.spec, []
-    if len(spec.matching.beyond_bounds):
+    if len(model.matching.beyond_bounds):
         sentences.append(f"The target was clipped. {beyond_bounds_reason(spec)}")
     if model.repair:
-        method, smallest = REPAIRS[model.repair.method], spec.matching.spectrum[0][0]
+        method, smallest = REPAIRS[model.repair.method], model.matching.smallest_eigenvalue
         if smallest < -EIGENVALUE_TOLERANCE:
             fault = f"are not a valid matrix (they have the eigenvalue {number(smallest)})"
         else:
             fault = "do not meet your limits or eigenvalue floor"
+        whose = "t copula's" if isinstance(model, StudentModel) else "normal"
         sentences.append(
-            f"The normal correlations that the target needs {fault}. After the "
+            f"The {whose} correlations that the target needs {fault}. After the "
             f"repair “{method.title}” ({method.name}), the correlations miss the target by up to "
             f"{number(model.worst_error)}, for {spec.pair_name(*model.worst_pair)}."
         )
@@ -172,11 +206,12 @@ def changes_made(model: NortaModel) -> list[str]:
     return sentences
 
 
-def accuracy_caveat(spec: Spec) -> str | None:
+def accuracy_caveat(spec: Spec, matching: Matching | None = None) -> str | None:
     """A sentence on the pair matched least accurately, or on a marginal that floats cannot hold."""
-    if len(spec.matching.inaccurate):
-        i, j = spec.matching.inaccurate[0]
-        return inaccuracy(spec.pair_name(i, j), spec.matching.errors[i, j])
+    matching = matching or spec.matching
+    if len(matching.inaccurate):
+        i, j = matching.inaccurate[0]
+        return inaccuracy(spec.pair_name(i, j), matching.errors[i, j])
     for name, variable in zip(spec.names, spec.marginals, strict=True):
         if variable.rounds_to_ties:
             return (

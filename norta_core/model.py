@@ -22,6 +22,7 @@ from norta_core._support.matrices import (
 )
 from norta_core._support.wording import decimals, number, plural
 from norta_core.errors import AccuracyWarning, LimitError, NortaError
+from norta_core.matching import Matcher, Matching
 from norta_core.repair import REPAIRS, RepairResult
 from norta_core.sampling.designs import DESIGNS, score_blocks
 from norta_core.sampling.latin_bias import latin_caveat
@@ -318,9 +319,19 @@ class NortaModel(Model):
             )
 
     @property
+    def matcher(self) -> Matcher:
+        """The maps between `sigma_z` and the correlations that it gives."""
+        return self.spec.matcher
+
+    @property
+    def matching(self) -> Matching:
+        """The matching of the target under this model's copula."""
+        return self.spec.matching
+
+    @property
     def lambda_z(self) -> Array:
         """The normal correlations that match the target pair by pair."""
-        return self.spec.matching.lambda_z
+        return self.matching.lambda_z
 
     def normal_scores(self, noise: Array) -> Array:
         """The square root of `sigma_z` times `noise`; see `Model.normal_scores`."""
@@ -330,7 +341,7 @@ class NortaModel(Model):
         return z
 
     def _achieved(self) -> Array:
-        return self.spec.matcher.induce(self.sigma_z)
+        return self.matcher.induce(self.sigma_z)
 
     @cached_property
     def _root(self) -> Array:

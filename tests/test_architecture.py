@@ -16,7 +16,7 @@ LAYERS = [
     {"matching"},
     {"spec_format", "spec"},
     {"repair", "random_matrices", "sampling"},
-    {"model"},
+    {"model", "student_model"},
     {"fitting"},
     {"exact"},
     {"diagnosis"},

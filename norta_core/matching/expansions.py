@@ -70,12 +70,35 @@ class LongExpansion(ScoreExpansion):
         return isinstance(score, StepScore) and 0 < len(score.edges) <= _MAX_JUMPS_IN_A_LONG_SERIES
 
 
-class KendallExpansion(Expansion):
+class VectorExpansion(Expansion):
+    """For a series in which each term is a dot product of two scores' coefficients.
+
+    A score has one row of `coefficients`. Its part for ρᵏ lies from `starts[k − 1]` to `starts[k]`.
+    """
+
+    def __init__(self, coefficients: Array, starts: Indices) -> None:
+        self._coefficients, self._starts = coefficients, starts
+
+    def products(self, a: Indices, b: Indices) -> Array:
+        (first, a), (second, b) = self._rows_used(a), self._rows_used(b)
+        products = np.empty((self.terms, len(a)))
+        for k in range(self.terms):
+            term = slice(self._starts[k], self._starts[k + 1])
+            products[k] = (first[:, term] @ second[:, term].T)[a, b]
+        return products
+
+    def _rows_used(self, positions: Indices) -> tuple[Array, Indices]:
+        """Some rows of the coefficients, and where each of `positions` is among them."""
+        used, among_used = np.unique(positions, return_inverse=True)
+        if 2 * len(used) > len(self._coefficients):  # Not worth a copy.
+            return self._coefficients, positions
+        return self._coefficients[used], among_used
+
+
+class KendallExpansion(VectorExpansion):
     """For tau-b, with or without ties."""
 
     def __init__(self, scores: Sequence[Score]) -> None:
-        self._coefficients = np.array([score.ties.coefficients for score in scores])
+        coefficients = np.array([score.ties.coefficients for score in scores])
+        super().__init__(coefficients, kendall.DEGREE_STARTS)
         self.residuals = np.array([score.ties.residual for score in scores])
-
-    def products(self, a: Indices, b: Indices) -> Array:
-        return kendall.series_products(self._coefficients, a, b)

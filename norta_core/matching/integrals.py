@@ -16,7 +16,6 @@ from norta_core.matching.scores import Score, StepScore
 _HERMITE_NODES, _HERMITE_WEIGHTS = np.polynomial.hermite_e.hermegauss(48)
 _MAX_JUMPS = 20_000
 _BIN = 1 / 2048  # Pooling the jumps in such a bin moves ρ by at most _BIN² / 24 = 1e-8.
-_ANALYTIC_RESIDUAL = 1e-13  # A score whose series misses less has no kink to resolve.
 _BOUND_ACCURACY = 1e-10
 _VALUES_AT_ONCE = 2_000_000
 _MIRROR = (-1.0) ** np.arange(1, TERMS + 1)  # hₖ(−z) = (−1)ᵏ hₖ(z).
@@ -79,14 +78,10 @@ def _smooth_bounds(scores: Sequence[Score]) -> tuple[Array, Array]:
 def integrated_correlation(a: Score, b: Score, rho: float) -> float:
     """E[g_a g_b] for 0 < |ρ| < 1, at a cost linear in the number of jumps."""
     checkpoint()
-    rough_a, rough_b = (np.empty(0) if _is_analytic(score) else score.edges for score in (a, b))
+    rough_a, rough_b = (np.empty(0) if score.is_analytic else score.edges for score in (a, b))
     extent = max(WINDOW, np.abs(a.edges).max(), np.abs(b.edges).max())
     mean_a, mean_b, weights, s = common_factor(rho, rough_a, rough_b, extent)
     return float((weights * _blurred(a, mean_a, s)) @ _blurred(b, mean_b, s))
-
-
-def _is_analytic(score: Score) -> bool:
-    return score.residual < _ANALYTIC_RESIDUAL
 
 
 def _blurred(score: Score, means: Array, s: float) -> Array:
@@ -95,7 +90,7 @@ def _blurred(score: Score, means: Array, s: float) -> Array:
         at, jumps = _pooled_jumps(score)
         passed = np.append(0, np.cumsum(jumps))[np.searchsorted(at, means - WINDOW * s)]
         return score.levels[0] + passed + _nearby_sums(means, at, jumps, ndtr, s)
-    if _is_analytic(score):
+    if score.is_analytic:
         return score(means[:, None] + s * _HERMITE_NODES) @ _HERMITE_WEIGHTS / np.sqrt(2 * np.pi)
     z, weights = gauss_nodes(np.union1d(score.edges, lattice_near(means, s)))
     return _nearby_sums(means, z, weights * score(z) / s, normal_density, s)

@@ -14,7 +14,7 @@ from scipy.special import erf, ndtr
 
 from norta_core._support.caching import cached_property
 from norta_core._support.interruption import checkpoint
-from norta_core._support.matrices import Array, Indices, Mask
+from norta_core._support.matrices import Array, Mask
 from norta_core._support.quadrature import gauss_nodes, normal_density
 from norta_core.marginals.laws.atoms import Atoms, probability_between
 from norta_core.marginals.laws.steps import Steps
@@ -29,8 +29,8 @@ _FRACTIONS, _FRACTION_WEIGHTS = gauss_nodes(np.linspace(0, 1, 4))
 _ANGLE_SHARES, _ANGLE_WEIGHTS = gauss_nodes(np.append(0, 2.5 ** np.arange(-11.0, 1)), 10)
 # The orders j < k of the series' terms, degree by degree, and where each degree n = j + k starts.
 _FIRST_ORDER = np.concatenate([np.arange((n + 1) // 2) for n in range(1, TERMS + 1)])
-_DEGREE_STARTS = np.append(0, np.cumsum((np.arange(1, TERMS + 1) + 1) // 2))
-_SECOND_ORDER = np.repeat(np.arange(1, TERMS + 1), np.diff(_DEGREE_STARTS)) - _FIRST_ORDER
+DEGREE_STARTS = np.append(0, np.cumsum((np.arange(1, TERMS + 1) + 1) // 2))
+_SECOND_ORDER = np.repeat(np.arange(1, TERMS + 1), np.diff(DEGREE_STARTS)) - _FIRST_ORDER
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,23 +148,6 @@ def _partial_moments(t: Array) -> Array:
     moments[1:] = weighted_hermite(finite, -normal_density(finite), TERMS - 1)
     moments[1:] /= np.sqrt(np.arange(1, TERMS + 1))[:, None]
     return moments
-
-
-def series_products(coefficients: Array, a: Indices, b: Indices) -> Array:
-    """The (TERMS, pairs) coefficients of ρ, ρ², …, for pairs of rows of `coefficients`."""
-
-    def distinct(rows: Indices) -> tuple[Array, Indices]:
-        used, position = np.unique(rows, return_inverse=True)
-        if 2 * len(used) > len(coefficients):  # Not worth a copy.
-            return coefficients, rows
-        return coefficients[used], position
-
-    (first, a), (second, b) = distinct(a), distinct(b)
-    products = np.empty((TERMS, len(a)))
-    for n in range(TERMS):
-        degree = slice(_DEGREE_STARTS[n], _DEGREE_STARTS[n + 1])
-        products[n] = (first[:, degree] @ second[:, degree].T)[a, b]
-    return products
 
 
 def tau_b(a: TiePattern, b: TiePattern, rho: float, detail: float = 1.0) -> float:

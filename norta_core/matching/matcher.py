@@ -189,7 +189,11 @@ class Matcher:
         tied = self._kind != self._uniform
         errors = tau_b_rounding(untied[:, None], untied) + series.TOLERANCE * (tied[:, None] | tied)
         many_ties = np.array([is_simplified(score.ties) for score in self.scores])
-        first, second = np.nonzero(np.triu(many_ties[:, None] | many_ties, 1))
+        return self._with_curves_errors(errors, normal, many_ties)
+
+    def _with_curves_errors(self, errors: Array, normal: Array, doubtful: Mask) -> Array:
+        """Ask the curve of each pair that has a doubtful variable, and is beyond its series."""
+        first, second = np.nonzero(np.triu(doubtful[:, None] | doubtful, 1))
         if first.size:
             sizes = np.abs(normal[first, second])
             reach = self._expansion.reach(self._kind[first], self._kind[second])
@@ -200,6 +204,9 @@ class Matcher:
 
     @cached_property
     def _expansion(self) -> Expansion:
+        return self._new_expansion()
+
+    def _new_expansion(self) -> Expansion:
         return (KendallExpansion if self.kendall else ScoreExpansion)(self._distinct)
 
     def _apply(self, operation: _Operation, matrix: Array, where: Mask | None = None) -> Array:

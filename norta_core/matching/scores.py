@@ -25,6 +25,7 @@ MEASURES = ("pearson", "spearman", "rank_cdf", "kendall")
 CONSTANT = "This marginal is constant, so it has no correlation with anything."
 _UNIFORM_LAW = marginal("uniform").law
 _ROUNDING_IN_VARIANCE = 1e-13
+_RIPPLE = 1e-15
 
 
 class Score(ABC):
@@ -63,7 +64,14 @@ class Score(ABC):
         # The difference is mostly rounding. Even after a jump, whose coefficients fall the most
         # slowly, the rest add up to under ten times the last quarter of those we have.
         last_quarter = self.coefficients[-TERMS // 4 :]
-        return min(10 * float(last_quarter @ last_quarter), max(missed, 0.0) + 1e-15)
+        rest = 10 * float(last_quarter @ last_quarter)
+        # Stopping the panels near |z| = 9 leaves a ripple in them, which is not part of g.
+        return rest if rest > _RIPPLE else 0.0
+
+    @property
+    def is_analytic(self) -> bool:
+        """Whether the series misses so little that there is no jump or kink to resolve."""
+        return self.residual < _ROUNDING_IN_VARIANCE
 
 
 class SmoothScore(Score):

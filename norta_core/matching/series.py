@@ -16,13 +16,15 @@ _MANY_POINTS = 4096
 _ROOT_TOLERANCE = 1e-10
 
 
-def reach(residual_a: ArrayLike, residual_b: ArrayLike, terms: int) -> Array:
+def reach(
+    residual_a: ArrayLike, residual_b: ArrayLike, terms: int, tolerance: float = TOLERANCE
+) -> Array:
     """The largest |ρ| at which the series' tail, |ρ|^(terms + 1) √(rₐ r_b), is within tolerance.
 
     The residuals r are the variances that each score's coefficients miss.
     """
-    tail_at_one = np.maximum(np.sqrt(np.multiply(residual_a, residual_b)), TOLERANCE)
-    return (TOLERANCE / tail_at_one) ** (1 / (terms + 1))
+    tail_at_one = np.maximum(np.sqrt(np.multiply(residual_a, residual_b)), tolerance)
+    return (tolerance / tail_at_one) ** (1 / (terms + 1))
 
 
 def evaluate(products: Array, rho: Array) -> tuple[Array, Array]:

@@ -11,7 +11,6 @@ from scipy.special import ndtr
 
 from norta_core._support.matrices import Array
 from norta_core.errors import NortaError
-from norta_core.marginals.laws.batches import in_batches
 from norta_core.marginals.laws.law import Law
 from norta_core.marginals.laws.panels import Panels
 
@@ -53,12 +52,17 @@ def check_continuous(
     middles = (panels.edges[:-1] + panels.edges[1:]) / 2
     far_share = shares[np.abs(middles) > _HEAVY_Z].sum()
     heavy = far_share > _HEAVY_SHARE and not np.isfinite(law.support).all()
-    # Without a formula SciPy integrates slowly, which is worth it only for a heavy tail.
-    stated = relative(law.var()) if law.var and (law.moments_by_formula or heavy) else None
-    if stated is not None and abs(stated - 1) <= _AGREEMENT:
-        return VarianceCheck(unseen=_unseen_share(stated) if heavy else 0.0)
+    # Outside the catalogue SciPy may integrate slowly for the variance, so we ask the cdf first.
+    stated = None
+    if law.var and law.moments_by_formula and (law.quick_quantiles or heavy):
+        stated = relative(law.var())
+        if abs(stated - 1) <= _AGREEMENT:
+            return VarianceCheck(unseen=_unseen_share(stated) if heavy else 0.0)
 
+    # A tail that was held back holds more variance than we see there; ten times is ample.
     error = 10 * float(shares @ _round_trip_misses(law, panels, middles, seen_deviation))
+    if stated is None and law.var and error > _AGREEMENT:
+        stated = relative(law.var())
     if stated is not None and np.isfinite(stated):
         error = min(error, abs(stated - 1))
     unseen = 0.0
@@ -87,7 +91,7 @@ def _round_trip_misses(law: Law, panels: Panels, z: Array, deviation: float) -> 
     misses = np.empty_like(z)
     for side, beyond, outward in ((z <= 0, law.cdf, -1), (z > 0, law.sf, 1)):
         tails = ndtr(-np.abs(z[side]))
-        least = in_batches(beyond, x[side] + outward * slack[side])
-        most = in_batches(beyond, x[side] - outward * slack[side])
+        least = beyond(x[side] + outward * slack[side])
+        most = beyond(x[side] - outward * slack[side])
         misses[side] = np.maximum(least / tails - 1, 1 - most / tails)
     return np.clip(np.nan_to_num(misses, nan=1.0), 0, 1)

@@ -11,7 +11,6 @@ from norta_core._support.matrices import Array
 from norta_core._support.silence import quietly
 from norta_core.errors import NortaError
 from norta_core.marginals.laws.atoms import Atoms, atoms_between
-from norta_core.marginals.laws.batches import in_batches
 from norta_core.marginals.laws.law import Function, Law, cached_by_law
 
 # Every atom this heavy is found. A lighter one moves no correlation by more than its square.
@@ -51,7 +50,7 @@ def _flats(ppf: Function) -> tuple[Array, Array, Array]:
     """Each value that `ppf` repeats, with the probabilities at which it starts and stops."""
     spacing = LIGHTEST_ATOM / 2
     grid = np.union1d(np.arange(spacing / 2, 1, spacing), _TAIL_PROBABILITIES)
-    x = in_batches(ppf, grid)
+    x = ppf(grid)
     repeats = np.concatenate([[False], (x[1:] == x[:-1]) & np.isfinite(x[1:]), [False]])
     first = np.flatnonzero(~repeats[:-1] & repeats[1:])
     last = np.flatnonzero(repeats[:-1] & ~repeats[1:])
@@ -60,7 +59,7 @@ def _flats(ppf: Function) -> tuple[Array, Array, Array]:
     def end_of_flat(inside: Array, outside: Array) -> Array:
         for _ in range(56 if len(values) else 0):
             middle = (inside + outside) / 2
-            still_flat = in_batches(ppf, middle) == values
+            still_flat = ppf(middle) == values
             inside = np.where(still_flat, middle, inside)
             outside = np.where(still_flat, outside, middle)
         return inside
@@ -75,10 +74,10 @@ def _jumps(cdf: Function, ppf: Function) -> tuple[Array, Array, Array]:
     Heavy intervals are halved until they are light, or have no float left inside. Halving the
     count of floats, and not the length, reaches a jump at 0 in 64 steps.
     """
-    inner = np.unique(in_batches(ppf, np.array([1e-6, 0.1, 0.5, 0.9, 1 - 1e-6])))
+    inner = np.unique(ppf(np.array([1e-6, 0.1, 0.5, 0.9, 1 - 1e-6])))
     margin = np.ptp(inner) + np.abs(inner).max() + 1
     edges = np.concatenate([[inner[0] - margin], inner, [inner[-1] + margin]])
-    places, probabilities = _float_places(edges), in_batches(cdf, edges)
+    places, probabilities = _float_places(edges), cdf(edges)
     while True:
         checkpoint()
         heavy = np.flatnonzero(np.diff(probabilities) >= LIGHTEST_ATOM)
@@ -88,7 +87,7 @@ def _jumps(cdf: Function, ppf: Function) -> tuple[Array, Array, Array]:
         left, right = places[divisible], places[divisible + 1]
         middle = (left >> 1) + (right >> 1) + (left & right & 1)
         places = np.insert(places, divisible + 1, middle)
-        probabilities = np.insert(probabilities, divisible + 1, in_batches(cdf, _floats_at(middle)))
+        probabilities = np.insert(probabilities, divisible + 1, cdf(_floats_at(middle)))
     # A cdf written with > jumps just after its atom, and one with ≥ at it: take the rounder side.
     sides = zip(_floats_at(places[heavy + 1]), _floats_at(places[heavy]), strict=True)
     values = np.array([min(pair, key=lambda x: len(repr(x))) for pair in sides], dtype=float)
@@ -109,6 +108,6 @@ def _unlisted_ties(cdf: Function, ppf: Function, atoms: Atoms) -> float:
     """On an atom of mass p, F(F⁻¹(u)) misses u by p/2 on average; so twice the mean miss is Σp²."""
     probes = (np.arange(32) + np.sqrt(0.5)) / 32
     unlisted = probes[~atoms.locate(ndtri(probes))[1]]
-    misses = np.abs(cdf(in_batches(ppf, unlisted)) - unlisted)
+    misses = np.abs(cdf(ppf(unlisted)) - unlisted)
     ties = min(2 * float(np.nansum(misses)) / len(probes), LIGHTEST_ATOM)
     return ties if ties > _HARMLESS_TIES else 0.0

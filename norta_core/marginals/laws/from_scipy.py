@@ -11,6 +11,7 @@ from norta_core.errors import NortaError
 from norta_core.marginals.catalogue import CATALOGUE
 from norta_core.marginals.laws.law import Function, Law, interned, table_law
 from norta_core.marginals.laws.overrides import OVERRIDES
+from norta_core.marginals.laws.slow_functions import Stoppable, solved_together
 
 
 def is_builtin(family: Any) -> bool:
@@ -63,6 +64,13 @@ def classic_law(family: Any, shapes: tuple[Any, ...]) -> Law:
         # A list of parameters, such as poisson_binom's, may be somebody's data.
         shareable=builtin and all(np.ndim(shape) == 0 for shape in shapes),
     )
+    if not law.quick_quantiles and not discrete:
+        law = _stoppable(law)
+        if not _has_own(family, "_ppf"):
+            assert law.ppf is not None and law.isf is not None
+            law = replace(law, ppf=solved_together(law.ppf, law.cdf))
+            if not _has_own(family, "_isf"):
+                law = replace(law, isf=solved_together(law.isf, law.sf))
     if builtin and family.name in OVERRIDES:
         return _overridden(law, OVERRIDES[family.name](*shapes))
     if law.shareable:
@@ -72,6 +80,12 @@ def classic_law(family: Any, shapes: tuple[Any, ...]) -> Law:
     elif not discrete and _has_own(family, "_cdf"):
         law = replace(law, atoms="jumps of cdf")
     return interned(law)
+
+
+def _stoppable(law: Law) -> Law:
+    names = ("cdf", "sf", "pdf", "ppf", "isf")
+    functions: dict[str, Any] = {name: Stoppable(getattr(law, name)) for name in names}
+    return replace(law, **functions)
 
 
 def _overridden(law: Law, ours: dict[str, Any]) -> Law:
@@ -100,7 +114,7 @@ def new_style_law(variable: Any) -> Law:
         quick_quantiles=False,
     )
     if not discrete:
-        return interned(replace(law, atoms="jumps of cdf"))
+        return interned(replace(_stoppable(law), atoms="jumps of cdf"))
     return interned(
         replace(
             law,

@@ -1,7 +1,6 @@
 """z ↦ F⁻¹(Φ(z)) for a law that is not discrete, accurate in both tails."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -13,7 +12,6 @@ from norta_core._support.silence import quietly
 from norta_core.errors import NortaError
 from norta_core.marginals.laws.atom_search import atoms_of
 from norta_core.marginals.laws.atoms import FARTHEST_Z, SAME_SCORE, normal_score
-from norta_core.marginals.laws.batches import in_batches
 from norta_core.marginals.laws.law import Function, Law
 
 LARGEST_FLOAT = float(np.finfo(float).max)
@@ -33,18 +31,15 @@ _DISTANCE_WEIGHTS = _DISTANCES * np.pi / 2 * np.cosh(_STEPS) / 12
 
 def continuous_quantile(law: Law, z: Array) -> Array:
     """Finite values inside the support, for a one-dimensional array of normal scores."""
-    between_atoms = partial(_between_atoms, law)
-    if not law.quick_quantiles:
-        between_atoms = partial(in_batches, between_atoms)
     atoms = atoms_of(law)
     if len(atoms):
         passed, on_atom = atoms.locate(z)
         neighbours = np.concatenate([[-np.inf], atoms.values, [np.inf]])
         x = neighbours[passed + 1]
         off = ~on_atom
-        x[off] = np.clip(between_atoms(z[off]), neighbours[passed[off]], x[off])
+        x[off] = np.clip(_between_atoms(law, z[off]), neighbours[passed[off]], x[off])
     else:
-        x = between_atoms(z)
+        x = _between_atoms(law, z)
     if np.isnan(x).any():
         raise NortaError("SciPy cannot compute this distribution's quantiles at these parameters.")
     low, high = law.support

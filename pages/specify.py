@@ -11,7 +11,7 @@ from pages.components.specify.variable_list import variable_list
 navigation.begin("Specify")
 draft = editing.draft()
 
-overview, form = st.columns([5, 6], gap="medium")
+overview, form = st.columns(2, gap="medium")
 with overview:
     st.markdown("**Marginals**: each variable's own distribution. Click one to edit it.")
     variable_list(draft)

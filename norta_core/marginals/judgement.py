@@ -10,6 +10,7 @@ from scipy import stats
 
 from norta_core._support.arguments import brief
 from norta_core._support.matrices import Array
+from norta_core._support.wording import number
 from norta_core.errors import NortaError
 from norta_core.marginals.distribution import Marginal
 
@@ -67,6 +68,11 @@ class Judgement:
         """Each percent with the value given for it; empty if no percentiles were stated."""
         percents = map(percent_of, self.labels)
         return {p: value for p, value in zip(percents, self.stated, strict=True) if p is not None}
+
+
+def statements_in_words(judgement: Judgement) -> str:
+    """Such as "P10 80, P90 150"."""
+    return ", ".join(f"{what} {number(x, 6)}" for what, x in judgement.statements.items())
 
 
 def percentile_label(percent: float) -> str:

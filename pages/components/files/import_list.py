@@ -150,10 +150,10 @@ def _as_chosen(found: VariableList, key: str, *, adding: bool) -> Workspace | No
     if choice == _REPLACE:
         st.caption("The list has no correlations, so they start at 0.")
         return found.workspace
-    st.caption(
-        f"This adds {plural(listed.d - known, 'variable')} and updates {known:,} of yours by name. "
-        "Your correlations and measure stay."
-    )
+    effect = f"This adds {plural(listed.d - known, 'variable')}"
+    if known:
+        effect += f", and updates {known:,} of yours by name"
+    st.caption(f"{effect}. Your correlations and measure stay.")
     try:
         DASHBOARD.check_variables(current.d + listed.d - known)
         spec = state.remember(key, (current, listed), lambda: merged(current, listed))

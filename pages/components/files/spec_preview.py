@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from norta_core._support.wording import number
+from norta_core.marginals.judgement import statements_in_words
 from norta_core.marginals.textbook import describe
 from norta_core.spec import Spec
 from pages.components.session import state
@@ -40,5 +41,7 @@ def _table(spec: Spec) -> pd.DataFrame:
     if any(spec.groups):
         columns["Group"] = [group or "" for group in spec.groups]
     columns["Distribution"] = list(map(describe, spec.marginals))
+    if any(spec.judgements):
+        columns["Fitted to"] = [statements_in_words(j) if j else "" for j in spec.judgements]
     columns["Mean"] = [number(variable.mean(), 4) for variable in spec.marginals]
     return pd.DataFrame(columns)

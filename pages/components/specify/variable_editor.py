@@ -6,6 +6,7 @@ from uuid import uuid4
 import streamlit as st
 
 from norta_core._support.wording import number
+from norta_core.marginals.judgement import statements_in_words
 from norta_core.marginals.textbook import python_call
 from pages.components.session import state
 from pages.components.specify import editing
@@ -171,8 +172,7 @@ def _picture(variable: DraftVariable) -> None:
     if variable.problem:
         caption = f"This is the last valid marginal. {caption}"
     if variable.judgement:
-        said = variable.judgement.statements.items()
-        caption += f" You said: {', '.join(f'{what} {number(x, 6)}' for what, x in said)}."
+        caption += f" You said: {statements_in_words(variable.judgement)}."
     call = python_call(shown)
     if len(call) <= _MAX_CALL_SHOWN and "`" not in call:  # A label could end the code span.
         caption += f" In Python: `{call}`"

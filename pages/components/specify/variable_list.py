@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from norta_core.marginals import Marginal
+from norta_core._support.wording import number
+from norta_core.estimation.judgement import RANGE_FAMILIES
+from norta_core.marginals import CATALOGUE, Marginal
 from norta_core.marginals.preview import preview
-from norta_core.marginals.textbook import describe
+from norta_core.marginals.textbook import describe, to_textbook
 from norta_core.workspace import Workspace
 from pages.components.files.import_list import pasted_list
 from pages.components.session import state
@@ -17,8 +19,8 @@ from pages.components.specify.draft import Draft, blank_spec
 from pages.components.ui.names import short_names
 
 _ROW_PIXELS = 33
-_ROWS_IN_VIEW = 8
-_NAME_LENGTH = 28
+_ROWS_IN_VIEW = 9
+_NAME_LENGTH = 24
 _SPARKLINE_POINTS = 24
 
 
@@ -89,7 +91,7 @@ def _table(draft: Draft) -> None:
     table = pd.DataFrame([rows[variable.marginal] for variable in draft.variables])
     table.insert(0, "Variable", [_mark(draft, i) + name for i, name in enumerate(names)])
     if any(draft.groups):
-        table.insert(1, "Group", [group or "" for group in draft.groups])
+        table["Group"] = [group or "" for group in draft.groups]
     st.dataframe(
         table,
         key=key,
@@ -99,7 +101,7 @@ def _table(draft: Draft) -> None:
         row_height=_ROW_PIXELS,
         height=_ROW_PIXELS * (min(len(table), _ROWS_IN_VIEW) + 1) + 4,
         column_config={
-            "Shape": st.column_config.AreaChartColumn(width=70, y_min=0, y_max=1, color="blue")
+            "Shape": st.column_config.AreaChartColumn(width=60, y_min=0, y_max=1, color="blue")
         },
     )
 
@@ -111,7 +113,17 @@ def _mark(draft: Draft, i: int) -> str:
 
 
 def _row(variable: Marginal) -> dict[str, object]:
-    return {"Shape": _sparkline(variable), "Distribution": describe(variable)}
+    return {"Shape": _sparkline(variable), "Distribution": _in_brief(variable)}
+
+
+def _in_brief(variable: Marginal) -> str:
+    """The column is narrow, so the usual rows of an estimate go without their parameters' names."""
+    if variable.family == "occurring" and not variable.params["otherwise"]:
+        return f"{number(100 * variable.params['p'])}%: {_in_brief(variable.parts[0])}"
+    if variable.family in RANGE_FAMILIES:
+        three_points = " / ".join(number(value, 4) for value in to_textbook(variable))
+        return f"{CATALOGUE[variable.family].title} {three_points}"
+    return describe(variable)
 
 
 def _sparkline(variable: Marginal) -> list[float]:

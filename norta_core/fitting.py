@@ -20,7 +20,6 @@ from norta_core.repair import METHODS, REPAIRS, RepairResult, repair_matrix, rep
 from norta_core.spec import Spec
 from norta_core.student_model import StudentModel, student_matching
 
-EXACT = TARGET_TOLERANCE
 # Errors of matching cannot explain an eigenvalue of Λ_Z below this, even on a very flat curve.
 _CLEARLY_NEGATIVE = -1e-5
 _REPAIR_OPTIONS = [

@@ -23,7 +23,8 @@ from norta_core.marginals.judgement import Judgement, base_marginal
 from norta_core.marginals.textbook import describe
 from norta_core.matching import MEASURES, Matcher, Matching, match
 from norta_core.matching.matcher import naming
-from norta_core.matching.scores import CONSTANT, NO_VARIANCE
+from norta_core.matching.scores import CONSTANT
+from norta_core.matching.variance import NO_VARIANCE
 
 LONGEST_NAME = 200
 _ARGUMENTS = ("marginals", "correlation", "measure", "names", "groups", "judgements")

@@ -16,8 +16,7 @@ from norta_core._support.arguments import brief, one_of
 from norta_core._support.matrices import Array
 from norta_core._support.wording import listed, number, plural
 from norta_core.errors import NortaError, NortaWarning
-from norta_core.marginals.catalogue import CATALOGUE, NUMBERS
-from norta_core.marginals.catalogue import checked as checked
+from norta_core.marginals.catalogue import CATALOGUE, NUMBERS, checked
 from norta_core.marginals.distribution import MAX_PARTS, Marginal, composed, too_many_parts
 from norta_core.marginals.laws.composition import mixture_law
 from norta_core.marginals.laws.from_scipy import classic_law, is_builtin, new_style_law

@@ -13,9 +13,9 @@ from norta_core._support.caching import bounded_cache, cached_property
 from norta_core._support.matrices import Array
 from norta_core.matching import series
 from norta_core.matching.expansions import Expansion, KendallExpansion, ScoreExpansion
+from norta_core.matching.hermite import TERMS
 from norta_core.matching.integrals import coupling_bounds, integrated_correlation
 from norta_core.matching.kendall import tau_b, tau_b_error, tau_b_rounding
-from norta_core.matching.quadrature import TERMS
 from norta_core.matching.scores import UNIFORM, Score
 
 ACCURACY = 1e-6  # Promised for every correlation; anything worse is reported.

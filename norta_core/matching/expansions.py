@@ -9,7 +9,7 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices
 from norta_core._support.quadrature import normal_density
 from norta_core.matching import kendall, series
-from norta_core.matching.quadrature import TERMS
+from norta_core.matching.hermite import TERMS
 from norta_core.matching.scores import Score, StepScore
 
 _MAX_JUMPS_IN_A_LONG_SERIES = 256

@@ -10,7 +10,7 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core._support.quadrature import gauss_nodes, normal_density
 from norta_core.matching.bivariate import WINDOW, common_factor, lattice_near
-from norta_core.matching.quadrature import PANEL_ORDER, TERMS
+from norta_core.matching.hermite import PANEL_ORDER, TERMS
 from norta_core.matching.scores import Score, StepScore
 
 _HERMITE_NODES, _HERMITE_WEIGHTS = np.polynomial.hermite_e.hermegauss(48)

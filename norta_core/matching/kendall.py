@@ -19,7 +19,7 @@ from norta_core._support.quadrature import gauss_nodes, normal_density
 from norta_core.marginals.laws.atoms import Atoms, probability_between
 from norta_core.marginals.laws.steps import Steps
 from norta_core.matching.bivariate import WINDOW, bivariate_cdf, common_factor
-from norta_core.matching.quadrature import PANEL_ORDER, POINTS_AT_ONCE, TERMS, weighted_hermite
+from norta_core.matching.hermite import PANEL_ORDER, POINTS_AT_ONCE, TERMS, weighted_hermite
 
 _MAX_CELLS = 384  # On each side of a table of joint probabilities.
 _MAX_ATOMS = 64  # That enter the derivative of the concordance; lighter ones enter to first order.

@@ -10,7 +10,7 @@ from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core._support.quadrature import gauss_nodes, normal_density
 from norta_core.exact.chessboard.axes import Axis
-from norta_core.matching.quadrature import TERMS, hermite_sums
+from norta_core.matching.hermite import TERMS, hermite_sums
 from norta_core.model import NortaModel
 from norta_core.repair import repair_matrix
 from norta_core.spec import Spec

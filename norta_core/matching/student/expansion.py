@@ -19,7 +19,7 @@ from norta_core._support.matrices import Array, Indices
 from norta_core._support.quadrature import gauss_nodes, gauss_rule, normal_density
 from norta_core.matching import series
 from norta_core.matching.expansions import VectorExpansion
-from norta_core.matching.quadrature import TERMS, weighted_hermite
+from norta_core.matching.hermite import TERMS, weighted_hermite
 from norta_core.matching.scores import Score
 from norta_core.matching.student.projection import legendre_projection
 from norta_core.matching.student.transform import FARTHEST_SCORE, score_table, t_of_score

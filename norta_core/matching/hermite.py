@@ -6,8 +6,7 @@ import numpy as np
 
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
-from norta_core._support.quadrature import gauss_nodes as gauss_nodes
-from norta_core._support.quadrature import normal_density as normal_density
+from norta_core._support.quadrature import gauss_nodes
 
 TERMS = 256
 PANEL_ORDER = 24  # So many Gauss nodes resolve h₂₅₆ on a panel of unit width.

@@ -20,6 +20,7 @@ from norta_core.outcomes.tokens import renamed
 from norta_core.repair import METHODS
 from norta_core.sampling.designs import DESIGNS
 from norta_core.spec import Spec, check_name
+from norta_core.student_model import student_matching
 
 SAMPLING_METHODS = (*METHODS, "exact")
 DIRECTIONS = ("any", "up", "down")
@@ -207,9 +208,16 @@ class Workspace:
         ]
         return self.replace(spec=spec, rules=rules, outcomes=outcomes)
 
-    def repair_options(self) -> dict[str, Any]:
-        """The rules and limits in force, as keywords of `fit`."""
-        lambda_z = self.spec.matching.lambda_z
+    def repair_options(self, tail_df: float | None = None) -> dict[str, Any]:
+        """The rules and limits in force, as keywords of `fit`.
+
+        Parameters
+        ----------
+        tail_df : float, optional
+            For the t copula with these degrees of freedom, whose own entries the rules then hold.
+        """
+        matching = self.spec.matching if tail_df is None else student_matching(self.spec, tail_df)
+        lambda_z = matching.lambda_z
         options: dict[str, Any] = {}
 
         def set_entry(option: str, default: object, rule: PairRule, value: object) -> None:
@@ -251,7 +259,7 @@ class Workspace:
         """
         if self.method == "exact":
             return fit_exact_quietly(self.spec, seconds=seconds)
-        options = self.repair_options()
+        options = self.repair_options(self.tail_df)
         if self.tail_df is not None:
             options["tail_df"] = self.tail_df
         return fit_quietly(self.spec, self.method, self.clip, seconds=seconds, **options)

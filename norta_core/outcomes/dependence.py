@@ -107,9 +107,9 @@ class CopulaComparison:
             real = [shift for shift in shifts if not shift.is_noise]
             if real:
                 largest = max(real, key=lambda shift: abs(shift.size))
-                verb = "raises" if largest.size > 0 else "lowers"
-                if len(real) > 1:
-                    verb = "moves"
+                verb = "moves"
+                if kinds == ("independent",):
+                    verb = "raises" if largest.size > 0 else "lowers"
                 clauses.append(f"{subject} {verb} {moved} by {largest.amount()}")
             else:
                 clauses.append(f"{subject} moves {moved} by no more than sampling noise")

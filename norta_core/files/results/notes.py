@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from norta_core.exact import ExactModel
 from norta_core.fitting import accuracy_caveat, changes_made
 from norta_core.model import Model, NortaModel
+from norta_core.student_model import StudentModel
 
 _ZERO_IS_NOT_INDEPENDENCE = (
     "Under the t copula a correlation of 0 does not mean independence: all variables tend to be "
@@ -31,8 +32,9 @@ def model_notes(model: Model) -> ModelNotes:
     if isinstance(model, ExactModel):
         about_the_tail = notes.caveats if model.total_tail.is_far else notes.remarks
         about_the_tail.append(model.total_tail.summary)
-    if getattr(model, "tail_df", None):
+    if isinstance(model, StudentModel):
         notes.remarks.append(_ZERO_IS_NOT_INDEPENDENCE)
-    if caveat := accuracy_caveat(model.spec):
+    matching = model.matching if isinstance(model, NortaModel) else None
+    if caveat := accuracy_caveat(model.spec, matching):
         notes.caveats.append(caveat)
     return notes

@@ -9,6 +9,7 @@ from norta_core._support.wording import number, plural
 from norta_core.files import parse_number
 from norta_core.files.results.notes import model_notes
 from norta_core.fitting import beyond_bounds_reason, norta_works
+from norta_core.matching import checked_tail_df
 from norta_core.model import Model
 from norta_core.outcomes.alternatives import DEFAULT_TAIL_DF
 from norta_core.repair import REPAIRS
@@ -69,6 +70,7 @@ def controls() -> None:
                 workspace.design,
                 lambda design: state.choose(design=design),
             )
+        _copula_controls(workspace)
         with st.container(width=250):
             _method_control(workspace)
 
@@ -94,7 +96,7 @@ def _copula_controls(workspace: Workspace) -> None:
                 partial(st.text_input, "ν", help=meaning),
                 "sample-tail-df",
                 as_text(workspace.tail_df),
-                lambda text: state.choose(tail_df=parse_number(text)),
+                lambda text: state.choose(tail_df=checked_tail_df(parse_number(text))),
             )
 
 

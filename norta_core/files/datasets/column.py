@@ -78,17 +78,24 @@ class Column:
         return values
 
 
+def distinct_texts(texts: Any) -> tuple[Any, Indices]:
+    """The different texts of an Arrow array, in order of appearance, and the position of each."""
+    import pyarrow as pa
+
+    encoded = texts.dictionary_encode()
+    if isinstance(encoded, pa.ChunkedArray):
+        encoded = encoded.combine_chunks()
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
 def column_of_words(name: str, words: Any, rows: Indices) -> Column:
     """What an Arrow array of texts, none of them missing, amounts to."""
-    encoded = words.dictionary_encode()
-    if hasattr(encoded, "combine_chunks"):
-        encoded = encoded.combine_chunks()
-    if _DATE.fullmatch(encoded.dictionary[0].as_py()[:100]):
+    distinct, positions = distinct_texts(words)
+    if _DATE.fullmatch(distinct[0].as_py()[:100]):
         return Column(name, fault=DATES)
-    if len(encoded.dictionary) > MAX_LEVELS:
+    if len(distinct) > MAX_LEVELS:
         return Column(name, fault="text")
-    texts = [tidy(text) for text in encoded.dictionary.to_pylist()]
-    positions = encoded.indices.to_numpy()
+    texts = [tidy(text) for text in distinct.to_pylist()]
     if all(text.lower() in _TRUTH_VALUES for text in texts):
         truth = np.array([_TRUTH_VALUES[text.lower()] for text in texts])
         return Column(name, truth[positions], rows)

@@ -12,17 +12,19 @@ import numpy as np
 
 from norta_core._support.interruption import checkpoint
 from norta_core.errors import NortaError
-from norta_core.files.datasets.column import Column, column_of_words
+from norta_core.files.datasets.column import Column, column_of_words, distinct_texts
 from norta_core.files.datasets.from_grid import find_columns
 from norta_core.files.datasets.summaries import may_end_in_a_total, summary_labels
 from norta_core.files.prints import as_table
 from norta_core.files.tables import numbers
 from norta_core.files.tables.delimited import likely_separators, read_delimited
 from norta_core.files.tables.grid import Expected, Grid
+from norta_core.files.tables.numbers import as_mask
 
 SMALLEST_FILE = 200_000  # Bytes. Below this, the careful reader takes no time either.
 _OPENING_LINES = 100
 _BLOCK_BYTES = 2**20
+_SURELY_TEXT = r"^[A-Za-z].{4}|^\d+[-/:]\d"  # A long word, or a date.
 _NULLS = sorted(
     {spelled(word) for word in numbers.MISSING_WORDS for spelled in (str, str.upper, str.title)}
     | {"NaN", "NaT", "-"}
@@ -132,19 +134,25 @@ def _count_lines(data: bytes) -> int:
 
 
 def _text_column(name: str, texts: Any) -> Column:
+    """Only the different texts are looked at, since most columns repeat a few."""
+    import pyarrow as pa
     import pyarrow.compute as pc
 
-    texts = pc.utf8_trim_whitespace(texts)
-    may_be_no_word = pc.invert(pc.match_substring_regex(texts, r"^[A-Za-z].{4}|^\d+[-/:]\d"))
-    doubtful = pc.unique(texts.filter(may_be_no_word))
+    distinct, codes = distinct_texts(texts)
+    distinct = pc.utf8_trim_whitespace(distinct)
+    is_doubtful = ~as_mask(pc.match_substring_regex(distinct, _SURELY_TEXT))
+    doubtful = distinct.filter(is_doubtful)
     forms, _ = numbers.read_cells(doubtful)
     errors = pc.match_substring_regex(doubtful, f"(?i)^(?:{numbers.ERROR_VALUE})$")
-    if np.any(forms < numbers.MISSING) or pc.any(errors).as_py():
+    if np.any(forms < numbers.MISSING) or as_mask(errors).any():
         raise _IrregularError
-    missing = doubtful.filter(forms == numbers.MISSING)
-    missing = missing.filter(pc.not_equal(pc.utf8_lower(missing), "none"))
-    is_word = pc.invert(pc.is_in(texts, missing))
-    words, rows = texts.filter(is_word), np.flatnonzero(is_word.to_numpy())
+    is_word = ~is_doubtful
+    is_word[is_doubtful] = (forms == numbers.TEXT) | as_mask(
+        pc.equal(pc.utf8_lower(doubtful), "none")
+    )
+    rows = np.flatnonzero(is_word[codes])
+    new_codes = (np.cumsum(is_word, dtype=np.int32) - 1)[codes[rows]]
+    words = pa.DictionaryArray.from_arrays(new_codes, distinct.filter(is_word))
     if summary_labels(words, rows, len(texts)):
         raise _IrregularError
     return column_of_words(name, words, rows)

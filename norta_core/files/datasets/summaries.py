@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from norta_core._support.interruption import checkpoint
-from norta_core._support.matrices import Array, Indices
+from norta_core._support.matrices import Array, Indices, Mask
+from norta_core.files.datasets.column import distinct_texts
 from norta_core.files.names import folded
+from norta_core.files.tables.numbers import as_mask
 from norta_core.files.tables.vocabulary import STATISTICS, TOTAL
 
 _STATISTIC = f"({'|'.join(STATISTICS.values())})[.:]?"
@@ -30,21 +32,20 @@ def summary_labels(words: Any, rows: Indices, length: int) -> dict[int, str]:
     """The rows whose label could be that of a summary. `words` is an Arrow array, one to a row."""
     import pyarrow.compute as pc
 
-    def matching(pattern: str) -> Indices:
-        fits = pc.match_substring_regex(words, f"(?i)^(?:{pattern})$")
-        return np.flatnonzero(fits.to_numpy(zero_copy_only=False))
+    distinct, codes = distinct_texts(words)
+    repeats = np.bincount(codes, minlength=len(distinct))
 
-    statistics = matching(_STATISTIC)
-    texts = words.take(statistics)
-    codes = np.array(pc.index_in(texts, pc.unique(texts)), int)
-    repeats = np.bincount(codes)[codes]
-    # "M", "N" and "Max" also name people and places, but then they seldom close a table alone.
-    closes = (repeats == 1) & (rows[statistics] >= length - _MAX_STATISTIC_ROWS)
+    def matches(pattern: str) -> Mask:
+        return as_mask(pc.match_substring_regex(distinct, f"(?i)^(?:{pattern})$"))
+
     # Each group may have its mean, but "Average" is also a grade.
-    is_group_mean = np.isin(statistics, matching(_GROUP_MEAN))
-    is_group_mean &= repeats <= min(_MAX_GROUP_MEANS, length / 3)
-    found = np.concatenate([matching(TOTAL), statistics[closes | is_group_mean]])
-    return dict(zip(rows[found].tolist(), map(folded, words.take(found).to_pylist()), strict=True))
+    is_group_mean = matches(_GROUP_MEAN) & (repeats <= min(_MAX_GROUP_MEANS, length / 3))
+    anywhere = matches(TOTAL) | is_group_mean
+    # "M", "N" and "Max" also name people and places, but then they seldom close a table alone.
+    at_the_end = matches(_STATISTIC) & (repeats == 1)
+    found = anywhere[codes] | (at_the_end[codes] & (rows >= length - _MAX_STATISTIC_ROWS))
+    labels = map(folded, distinct.take(codes[found]).to_pylist())
+    return dict(zip(rows[found].tolist(), labels, strict=True))
 
 
 def _is_total(label: str) -> bool:

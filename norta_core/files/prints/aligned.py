@@ -34,7 +34,7 @@ def pandas_series(text: str, notes: list[str]) -> str:
 def aligned_columns(text: str, notes: list[str]) -> str:
     """A printed matrix or data frame, with its wrapped blocks put side by side again."""
     lines = [line.removesuffix("  \\").rstrip() for line in printed_lines(text)]
-    if not lines or "\t" in text or '"' in text:
+    if not lines or "  " not in text or "\t" in text or '"' in text:
         return text
     # The commas in R's [,1] can pass for separators.
     if likely_separators(text)[0].strip() and not re.search(r"\[,\d+\]", text):

@@ -24,8 +24,9 @@ _SPACED = {
 }
 _PENALTY = {"  ": 0.1, " ": 0.2}  # Spaces also come inside names and remarks.
 _ORDINAL = re.compile(r"\(?[0-9]{1,3}[.)]")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _WORD = re.compile(r"[^\W\deE]")
-_SAMPLE_CHARACTERS, _SAMPLE_LINES, _SAMPLE_COLUMNS = 2_000_000, 60, 50
+_SAMPLE_CHARACTERS, _SAMPLE_LINES, _SAMPLE_COLUMNS = 2_000_000, 60, 20
 _PIECE = 500_000  # Characters that are split at a time.
 _MAX_LABEL_WORDS = 8
 _HEADER_BONUS = 0.5  # For a header as wide as the rows. It also bounds how far a rival may lag.
@@ -58,7 +59,7 @@ def _score(lines: list[str], separator: str) -> tuple[float, bool]:
     for count, line in enumerate(lines, 1):
         row = next(_split([line[:MAX_COLUMNS]], separator))
         cells = (cell.strip() for cell in row[:_SAMPLE_COLUMNS] if re.search(r"\d", cell))
-        is_number = [read_cell(cell)[0] < MISSING for cell in cells]
+        is_number = [bool(_PLAIN.fullmatch(cell)) or read_cell(cell)[0] < MISSING for cell in cells]
         is_last = count == len(lines) > 2
         is_title_or_footnote = _WORD.search(line) and (not widths or is_last)
         if any(is_number) or (is_number and not is_title_or_footnote):

@@ -141,25 +141,27 @@ def _read_digits(digits: str) -> tuple[int, str]:
     return TEXT, ""
 
 
+def as_mask(flags: Any) -> NDArray[np.bool_]:
+    """An Arrow array of booleans, for NumPy."""
+    return flags.to_numpy(zero_copy_only=False)
+
+
 def read_cells(texts: Any) -> tuple[NDArray[np.uint8], Array]:
     """`read_cell` for an Arrow array of trimmed strings, with bare numbers done in bulk."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    def as_numpy(array: Any) -> Any:
-        return array.to_numpy(zero_copy_only=False)
-
     forms, values = np.empty(len(texts), np.uint8), np.empty(len(texts))
-    is_bare = as_numpy(pc.match_substring_regex(texts, _BARE_NUMBER))
+    is_bare = as_mask(pc.match_substring_regex(texts, _BARE_NUMBER))
     bare = texts.filter(is_bare)
-    has_comma = as_numpy(pc.match_substring(bare, ","))
+    has_comma = as_mask(pc.match_substring(bare, ","))
     if has_comma.any():
         bare = pc.replace_substring(bare, ",", ".")
-    mark_position = as_numpy(pc.find_substring(bare, "."))
+    mark_position = pc.find_substring(bare, ".").to_numpy()
     has_mark = mark_position >= 0
     # Only the few with three decimals need the slower pattern.
-    is_ambiguous = has_mark & (as_numpy(pc.binary_length(bare)) - mark_position == 4)
-    is_ambiguous[is_ambiguous] = as_numpy(
+    is_ambiguous = has_mark & (pc.binary_length(bare).to_numpy() - mark_position == 4)
+    is_ambiguous[is_ambiguous] = as_mask(
         pc.match_substring_regex(bare.filter(is_ambiguous), f"^-?{_AMBIGUOUS.pattern}$")
     )
     forms[is_bare] = np.select(
@@ -167,9 +169,9 @@ def read_cells(texts: Any) -> tuple[NDArray[np.uint8], Array]:
         [COMMA_OR_GROUP, POINT_OR_GROUP, COMMA, POINT],
         PLAIN,
     )
-    values[is_bare] = as_numpy(bare.cast(pa.float64()))
+    values[is_bare] = bare.cast(pa.float64()).to_numpy()
     if not is_bare.all():
         others = texts.filter(~is_bare).dictionary_encode()
         distinct = np.array([read_cell(text) for text in others.dictionary.to_pylist()])
-        forms[~is_bare], values[~is_bare] = distinct[as_numpy(others.indices)].T
+        forms[~is_bare], values[~is_bare] = distinct[others.indices.to_numpy()].T
     return forms, values

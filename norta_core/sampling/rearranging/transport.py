@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices, Mask
 from norta_core.sampling.rearranging.arrangement import Arrangement
 
@@ -144,6 +145,7 @@ def _score_slopes(rows: Arrangement) -> Array:
     grid = np.arange(z[0] - _SLOPE_GRID_STEP, z[-1] + 2 * _SLOPE_GRID_STEP, _SLOPE_GRID_STEP)
     slopes = np.empty((rows.d, rows.n))
     for i, scores in enumerate(rows.sorted_scores):
+        checkpoint()
         rough = np.gradient(np.interp(grid, z, scores), _SLOPE_GRID_STEP)
         smooth = gaussian_filter1d(rough, _SLOPE_SMOOTHING / _SLOPE_GRID_STEP, mode="nearest")
         slopes[i] = np.interp(z, grid, smooth)
@@ -161,6 +163,7 @@ def _step_weights(rows: Arrangement, slopes: Array, caution: float) -> Array:
     density = np.exp(-(between_ranks**2) / 2) / np.sqrt(2 * np.pi)
     weights = np.empty((rows.d, rows.n))
     for i, (scores, slope) in enumerate(zip(rows.sorted_scores, slopes, strict=True)):
+        checkpoint()
         weight = slope / (slope**2 + caution * np.mean(slope**2))
         # E[w g′] = ∫ w φ dg, which holds for a staircase too.
         weights[i] = weight / ((weight[:-1] + weight[1:]) / 2 * density @ np.diff(scores))

@@ -66,4 +66,14 @@ LESSONS = {
         "Move the correlation down to −0.5, and compare the three methods.",
         experiments.repair_or_exact,
     ),
+    "same-correlations": Lesson(
+        "Same correlations, different risk",
+        "Different risk",
+        "Two models give ten costs the same marginals and the same correlations. Do they agree on "
+        "the chance of a very high total?",
+        ("Yes, exactly", "To within a few percent", "No, one can be several times the other"),
+        2,
+        "Lower ν. Each cost keeps its distribution, and each pair its correlation of 0.3.",
+        experiments.same_correlations,
+    ),
 }

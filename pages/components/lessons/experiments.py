@@ -1,5 +1,7 @@
 """Each lesson's experiment draws its controls and charts, and returns its live explanation."""
 
+import math
+
 import streamlit as st
 
 from norta_core._support.caching import bounded_cache
@@ -11,6 +13,7 @@ from norta_core.examples.experiments import (
     smallest_eigenvalues,
     totals,
 )
+from norta_core.examples.tail_risk import RARE, tail_risk
 from norta_core.marginals import marginal
 from norta_core.matching import pair_curve
 from norta_core.sampling.stages import pair_stages
@@ -21,6 +24,7 @@ from pages.components.lessons import figures
 from pages.components.ui.widgets import chart
 
 DRAWS = 1000
+_TAIL_DFS = [2, 3, 4, 6, 10, 20, math.inf]
 _RHOS = [thousandths / 1000 for thousandths in range(-500, -455, 5)]
 
 
@@ -137,4 +141,39 @@ def repair_or_exact() -> str:
         "are not independent draws. An *exact model* is another distribution, whose draws are "
         f"independent: **{decimals(found.exact.deviation)}**. Repair "
         "when the target is an estimate. Go further when it is a law, such as shares of a budget."
+    )
+
+
+def _tail_df_label(tail_df: float) -> str:
+    return "∞ (NORTA)" if math.isinf(tail_df) else f"{tail_df:g}"
+
+
+def same_correlations() -> str:
+    control, *results = st.columns([2, 1, 1, 1], gap="medium", vertical_alignment="center")
+    tail_df = control.select_slider(
+        "Degrees of freedom ν", _TAIL_DFS, math.inf, format_func=_tail_df_label
+    )
+    with st.spinner("Drawing the rows…"):
+        norta = tail_risk(None)
+        chosen = norta if math.isinf(tail_df) else tail_risk(tail_df)
+    odds = f"1 in {round(1 / chosen.chance_above(norta.rare_total), -1):,.0f}"
+    results[0].metric(f"Total above {norta.rare_total:.0f}", odds)
+    results[1].metric("Correlation", decimals(chosen.correlation, 2))
+    results[2].metric("Total's spread", decimals(chosen.deviation, 1), help="Standard deviation.")
+    left, right = st.columns(2)
+    with left:
+        chart(figures.corner_figure(chosen), "corner")
+    with right:
+        chart(figures.tail_figure(norta, chosen, f"ν = {tail_df:g}"), "tail")
+    opening = (
+        "Marginals and correlations fix the total's mean and standard deviation, but not its "
+        "tail. NORTA picks a distribution in which extremes seldom come together."
+    )
+    if chosen is norta:
+        return f"{opening} Move the slider to the left to see another."
+    return (
+        f"{opening} The *t copula* lets one shared factor stretch all the costs at once, the more "
+        f"so the smaller ν is. At ν = {tail_df:g}, a total that NORTA passes in 1 of "
+        f"{1 / RARE:,.0f} draws is passed in **{odds}**. This is NORTA's third way to fail, and no "
+        "verdict shows it: the Outcome page tries it on your own model."
     )

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import plotly.graph_objects as go
 
 from norta_core._support.wording import decimals
 from norta_core.examples.experiments import Gap, Total
+from norta_core.examples.tail_risk import CORNER_SHARE, LEVELS, TailRisk, extreme_cost
 from norta_core.targets import EntryRange
 from pages.components.ui import style
 from pages.components.ui.charts import Trace, axis, figure
@@ -169,3 +171,48 @@ def shape_figure(found: Mapping[str, Total]) -> go.Figure:
         domain = [k / len(found), (k + 0.92) / len(found)]
         axes[f"xaxis{suffix}"] = axis(name, domain=domain, anchor="y", tickvals=[0, 1])
     return figure(traces, title="U2 against U1", height=300, showlegend=False, yaxis=axis(), **axes)
+
+
+def corner_figure(risk: TailRisk) -> go.Figure:
+    """Two of the costs, with the draws in which both are extreme picked out."""
+    edge = extreme_cost()
+    both = np.all(risk.pair > edge, axis=1)
+    traces = []
+    for shown, colour, size in ((~both, style.faded(style.BLUE, 0.3), 3), (both, style.RED, 7)):
+        x, y = risk.pair[shown].T.astype(np.float32, order="C")
+        marker = {"color": colour, "size": size}
+        traces.append({"x": x, "y": y, "mode": "markers", "marker": marker, "hoverinfo": "skip"})
+    low, high = 2, 24
+    corner = {"type": "rect", "x0": edge, "y0": edge, "x1": high, "y1": high}
+    return figure(
+        traces,
+        title=f"Both in their top {CORNER_SHARE:.0%}: {risk.corner_chance:.2%} of the draws",
+        height=300,
+        showlegend=False,
+        shapes=[corner | {"line": {"color": style.RED, "width": 1}}],
+        xaxis=axis("first cost", range=[low, high]),
+        yaxis=axis("second cost", range=[low, high]),
+    )
+
+
+def tail_figure(norta: TailRisk, chosen: TailRisk, name: str) -> go.Figure:
+    curves = [("NORTA", norta, {"color": style.PURPLE, "dash": "dash", "width": 3})]
+    if chosen is not norta:
+        curves.append((name, chosen, {"color": style.RED, "width": 3}))
+    traces: list[Trace] = [
+        {"name": label, "x": LEVELS, "y": risk.chances, "mode": "lines", "line": line}
+        for label, risk, line in curves
+    ]
+    if chosen is not norta:
+        traces[-1] |= {"fill": "tonexty", "fillcolor": style.faded(style.RED, 0.15)}
+    odds = [10, 100, 1000]
+    ticks = {"tickvals": [1 / n for n in odds], "ticktext": [f"1 in {n:,}" for n in odds]}
+    return figure(
+        traces,
+        title="The chance of a higher total",
+        height=300,
+        showlegend=True,
+        shapes=[_marker_line(norta.rare_total)],
+        xaxis=axis("total of the ten costs"),
+        yaxis=axis(type="log", range=[-3.7, -0.2], hoverformat=".2%", **ticks),
+    )

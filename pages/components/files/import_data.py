@@ -21,6 +21,7 @@ from norta_core.matching import MEASURES
 from norta_core.spec import Spec
 from pages.components.files.import_column import ColumnChoice, column_view
 from pages.components.files.import_widgets import apply_button, reading_options, show_notes
+from pages.components.files.normal_scores import offer_normal_scores
 from pages.components.session import jobs, state
 from pages.components.ui import style
 from pages.components.ui.charts import heat_map
@@ -112,7 +113,7 @@ def _view(data: DataFile, identity: str) -> None:
     column_notes = [choice.note for choice in estimate.choices]
     notes = [left_out_note(table.left_out), *table.notes, *estimate.notes, *column_notes]
     show_notes(list(filter(None, notes)))
-    _offer(estimate, names, measure, len(table.values))
+    _offer(estimate, names, measure, table.values[:, kept])
     one_column, together = st.columns(2, gap="medium")
     with one_column:
         column_view(table, kept, measure, estimate.choices, estimate.picked)
@@ -171,7 +172,7 @@ def _estimate(table: DataTable, kept: list[int], measure: str, kind: str) -> _Es
     return jobs.outcome("estimate", job, progress, "Estimate again")
 
 
-def _offer(estimate: _Estimate, names: list[str], measure: str, rows: int) -> None:
+def _offer(estimate: _Estimate, names: list[str], measure: str, values: Array) -> None:
     marginals = [choice.marginal for choice in estimate.choices]
 
     def spec_and_miss() -> tuple[Spec, str | None]:
@@ -182,12 +183,13 @@ def _offer(estimate: _Estimate, names: list[str], measure: str, rows: int) -> No
     if found is None:
         return
     spec, miss = found
-    size = f"{plural(rows, 'row')} of {plural(spec.d, 'variable')}."
+    size = f"{plural(len(values), 'row')} of {plural(spec.d, 'variable')}."
     if miss:
         show_warning(f"{size} {miss}")
     else:
-        st.markdown(f"{size} NORTA reproduces the data's correlations exactly.")
-    apply_button("Use these data", state.workspace().with_spec(spec))
+        st.markdown(f"{size} By matching, NORTA reproduces the data's correlations exactly.")
+    if chosen := offer_normal_scores(spec, values):
+        apply_button("Use these data", state.workspace().with_spec(chosen))
 
 
 def _miss(spec: Spec) -> str | None:

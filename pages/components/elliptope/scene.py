@@ -85,8 +85,8 @@ def scene_figure(
         for letter, title in zip("xyz", titles, strict=True)
     }
     scene["camera"] = {
-        "eye": {"x": -0.6, "y": 1.78, "z": 0.75},
-        "center": {"x": 0, "y": 0, "z": -0.14},
+        "eye": {"x": -0.54, "y": 1.84, "z": 0.76},
+        "center": {"x": 0.07, "y": 0.02, "z": -0.14},
     }
     scene |= {"aspectmode": "cube", "annotations": list(flags)}
     legend = {"orientation": "h", "y": 0, "yanchor": "top", "itemsizing": "constant"}

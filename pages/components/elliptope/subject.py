@@ -24,14 +24,14 @@ class Subject:
     positions: list[int] | None = None
     """Where its variables are in the user's spec, if they come from there."""
 
-    def pair_labels(self, length: int) -> list[str]:
+    def pair_labels(self, length: int, between: str = "·") -> list[str]:
         """Plain text, with each name cut to `length`."""
         if self.positions is None:
             names = short_names(self.spec.names, length)
         else:
             all_names = short_names(state.spec().names, length)
             names = [all_names[position] for position in self.positions]
-        return [f"{names[i]} · {names[j]}" for i, j in PAIRS]
+        return [f"{names[i]} {between} {names[j]}" for i, j in PAIRS]
 
     def adopt(self, at_point: Spec) -> None:
         if self.positions is None:

@@ -30,7 +30,6 @@ def show_onion(d: int, eta: float, seed: int) -> None:
     k = min(st.session_state.get("onion layer", 3), d)
     st.session_state["onion layer"] = k
     left, right = st.columns(2)
-    finding = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         label = "Add a layer" if k < d else "Start over"
         st.button(label, on_click=grow, type="primary", disabled=d == 2)
@@ -49,7 +48,7 @@ def show_onion(d: int, eta: float, seed: int) -> None:
         chart(figures.onion_figure(layer, d), "onion")
     with right:
         chart(figures.radius_figure(layer, law), "radius")
-    finding.markdown(
+    st.markdown(
         f"The **onion method** adds one variable at a time and never goes back. Layer {k} of {d} "
         f"first draws how much of x{k}'s variance the earlier variables explain, "
         f"**r² = {decimals(layer.squared_radius, 2)}**, and then a random direction. Any r² below "

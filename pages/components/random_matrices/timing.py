@@ -55,10 +55,14 @@ def _timing_figure(rows: Sequence[TimingRow], scale: str) -> go.Figure:
         trace = line(method, [row.d for row in own], [row.seconds for row in own], style.SERIES[k])
         traces.append(trace | {"mode": "lines+markers", "marker": {"symbol": style.SYMBOLS[k]}})
     title = f"Seconds for {published.TIMED_MATRICES:,} matrices"
+    seconds_axis = axis("processor time")
+    if scale == "log":
+        title = "The same on a log scale"
+        seconds_axis |= {"type": "log", "dtick": 1}
     return figure(
         traces,
-        title=title if scale == "linear" else "The same on a log scale",
+        title=title,
         height=380,
         xaxis=axis("number of variables, d", range=[5, 105]),
-        yaxis=axis("processor time", type=scale),
+        yaxis=seconds_axis,
     )

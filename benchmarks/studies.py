@@ -1,4 +1,4 @@
-"""The dimension studies against plain loops, with their memory and their longest step."""
+"""The dimension studies against plain loops, and the elliptope's background decisions."""
 
 import time
 import tracemalloc
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import best_seconds, print_table
-from norta_core import marginal
+from norta_core import Verdict, example, marginal
 from norta_core.repair import METHODS
 from norta_core.studies import StudyResult, failure_study, finish, repair_study
+from norta_core.studies.elliptope.deciding import decided_survey
+from norta_core.studies.elliptope.survey import survey_of
 
 DIMENSIONS = range(2, 26)
 DRAWS = 15_000
@@ -67,6 +69,15 @@ def repair_milliseconds(method: str, d: int) -> float:
     return 1000 * (time.perf_counter() - start) / row.repairs
 
 
+def decision_rows() -> Iterator[list[object]]:
+    for name in ("project-cost", "insurance"):
+        spec = example(name).subset([0, 1, 2])
+        before, _, _ = survey_of(spec).random_cloud.share(Verdict.UNDECIDED)
+        start = time.process_time()
+        after, _, _ = decided_survey(spec).random_cloud.share(Verdict.UNDECIDED)
+        yield [name, f"{before:.1%}", f"{after:.1%}", time.process_time() - start]
+
+
 def main() -> None:
     print_table(
         f"How often NORTA fails: d = 2 to 25, {DRAWS:,} draws each",
@@ -78,6 +89,11 @@ def main() -> None:
         "Milliseconds for one target in the repair study",
         ["repair", *(f"d = {d}" for d in REPAIR_DRAWS)],
         ([method, *(repair_milliseconds(method, d) for d in REPAIR_DRAWS)] for method in METHODS),
+    )
+    print_table(
+        "The undecided share of the elliptope, for an example's first three variables",
+        ["example", "at first", "after deciding", "CPU seconds"],
+        decision_rows(),
     )
 
 

@@ -8,6 +8,7 @@ from norta_core.estimation.judgement import (
     marginal_from_percentiles,
     marginal_from_range,
 )
+from norta_core.estimation.normal_scores import with_normal_scores
 
 __all__ = [
     "FamilyFit",
@@ -18,4 +19,5 @@ __all__ = [
     "marginal_from_range",
     "qq_points",
     "rank_families",
+    "with_normal_scores",
 ]

@@ -1,7 +1,6 @@
 """What a person asks for: marginals, a correlation matrix, and the measure it is in."""
 
 import os
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from norta_core import spec_format
-from norta_core._support.arguments import brief, one_of
+from norta_core._support.arguments import brief, has_control_character, one_of
 from norta_core._support.caching import cached_property
 from norta_core._support.html_table import html_matrix, html_table
 from norta_core._support.matrices import Array, checked_matrix, read_only
@@ -361,19 +360,13 @@ def check_name(name: object, what: str = "A variable's name") -> str:
         raise NortaError(f"{what} must be some text, not {brief(name)}.")
     if len(name) > LONGEST_NAME:
         raise NortaError(f"The name {brief(name)} is longer than {LONGEST_NAME} characters.")
-    if not name.isprintable() and any(map(_is_control_character, name)):
+    if has_control_character(name):
         raise NortaError(f"The name {brief(name)} holds a line break or another control character.")
     return str(name)
 
 
 def check_group(group: object) -> str | None:
     return None if group is None else check_name(group, "A group's name")
-
-
-def _is_control_character(character: str) -> bool:
-    """Controls, surrogates, line separators, and the two characters that XML cannot hold."""
-    category = unicodedata.category(character)
-    return category in ("Cc", "Cs", "Zl", "Zp") or character in "\ufffe\uffff"
 
 
 def _checked_names(names: Iterable[str] | None, d: int) -> tuple[str, ...]:
@@ -398,7 +391,7 @@ def _check_judgement(judgement: object, variable: Marginal) -> None:
 
 
 def _check_uncorrelated(i: int, matrix: Array, names: Sequence[str]) -> None:
-    others = [j for j in np.flatnonzero(matrix[i]) if j != i]
+    others = [j for j in np.flatnonzero(matrix[i]).tolist() if j != i]
     if others:
         j = others[0]
         raise NortaError(

@@ -15,6 +15,7 @@ from norta_core.exact.search import fit_exact_quietly
 from norta_core.fitting import checked_spec, fit_quietly
 from norta_core.limits import LIBRARY, Limits
 from norta_core.marginals.catalogue import POSITIVE, Rule, checked
+from norta_core.matching import checked_tail_df
 from norta_core.model import Model
 from norta_core.outcomes.tokens import renamed
 from norta_core.repair import METHODS
@@ -120,7 +121,7 @@ class Workspace:
         Up to 20, with distinct names. A (name, formula) pair will do for each. With none, the
         outcome is the total of the variables.
     tail_df : float, optional
-        The degrees of freedom of a t copula, to use in place of NORTA's normal copula.
+        The degrees of freedom of a t copula, from 2 to 1,000, in place of the normal copula.
     rows : int, default 10,000
         How many rows to sample.
     seed : int, default 1
@@ -165,7 +166,7 @@ class Workspace:
             min_eigenvalue=floor,
             clip=_checked_flag(self.clip, "clip"),
             outcomes=_checked_outcomes(self.outcomes),
-            tail_df=_optional(self.tail_df, POSITIVE, "tail_df"),
+            tail_df=None if self.tail_df is None else checked_tail_df(self.tail_df),
             rows=whole_number(self.rows, "The number of rows", least=1),
             seed=whole_number(self.seed, "The seed"),
         )

@@ -3,6 +3,7 @@
 import math
 import numbers
 import operator
+import unicodedata
 from collections.abc import Collection
 from typing import Any, TypeAlias
 
@@ -50,6 +51,14 @@ def generator(seed: Seed) -> np.random.Generator:
         raise NortaError(
             f"The seed must be a whole number of at least 0, not {brief(seed)}."
         ) from None
+
+
+def has_control_character(text: str) -> bool:
+    """Controls, surrogates, line separators, or one of the two characters that XML cannot hold."""
+    return not text.isprintable() and any(
+        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") or character in "\ufffe\uffff"
+        for character in text
+    )
 
 
 def brief(value: object, length: int = 60) -> str:

@@ -11,7 +11,7 @@ from norta_core.estimation import judgement
 from norta_core.marginals import Marginal, marginal
 from norta_core.marginals.textbook import FORMS, from_textbook, to_textbook
 
-_PERCENTS = (10, 50, 90)
+_PERCENTS = (10.0, 50.0, 90.0)
 _DIGITS_OF_SPREAD = 3
 _DRIFT_FROM_ROUNDING = 0.02  # The most that rounding may move a percentile, as a share of spread.
 

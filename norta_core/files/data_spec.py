@@ -104,7 +104,8 @@ def with_labels(data: DataFile, orders: Mapping[str, Sequence[str]]) -> DataTabl
     """The columns of numbers, and between them those of text that have an order."""
     orders = _by_column(orders, list(data.text_columns))
     names, columns = list(data.names), list(data.values.T)
-    labels, left_out, notes = {}, dict(data.left_out), list(data.notes)
+    labels: dict[str, tuple[str, ...]] = {}
+    left_out, notes = dict(data.left_out), list(data.notes)
     for name, column in data.text_columns.items():
         if len(distinct_levels(column)) < 2:
             left_out[name] = "constant"
@@ -151,7 +152,7 @@ def own_order(column: TextColumn) -> tuple[str, ...] | None:
 
 
 def _by_column(orders: Mapping[str, Sequence[str]], names: list[str]) -> dict[str, Sequence[str]]:
-    found = {}
+    found: dict[str, Sequence[str]] = {}
     for (name, order), k in zip(
         orders.items(), positions(list(map(str, orders)), names), strict=True
     ):

@@ -1,7 +1,6 @@
 """The families that a spec file may name, and what their parameters must satisfy."""
 
 import math
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from norta_core._support.arguments import brief
+from norta_core._support.arguments import brief, has_control_character
 from norta_core._support.wording import number
 from norta_core.errors import NortaError
 
@@ -89,7 +88,7 @@ def _checked_labels(value: Any, what: str) -> tuple[str, ...]:
             raise NortaError(
                 f"The label {brief(label)} is longer than {MAX_LABEL_LENGTH} characters."
             )
-        if any(map(_is_control_character, label)):
+        if has_control_character(label):
             raise NortaError(
                 f"The label {brief(label)} holds a line break or another control character."
             )
@@ -97,11 +96,6 @@ def _checked_labels(value: Any, what: str) -> tuple[str, ...]:
     if repeated:
         raise NortaError(f"The label {brief(repeated[0])} is used twice; labels must differ.")
     return tuple(map(str, labels))
-
-
-def _is_control_character(character: str) -> bool:
-    category = unicodedata.category(character)
-    return category in ("Cc", "Cs", "Zl", "Zp") or character in "\ufffe\uffff"
 
 
 @dataclass(frozen=True)

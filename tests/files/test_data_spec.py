@@ -1,3 +1,6 @@
+import gc
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,3 +71,19 @@ def test_a_survey_needs_no_column_of_numbers():
 def test_an_order_that_does_not_fit_is_refused(frame, options, cause):
     with pytest.raises(NortaError, match=cause):
         spec_from_data(frame, **options)
+
+
+def test_nothing_keeps_a_data_set_once_its_spec_is_gone():
+    def use_and_discard(seed):
+        spec = spec_from_data(np.random.default_rng(seed).normal(size=(5000, 2)))
+        fit(spec).sample(100, seed=1)
+
+    use_and_discard(0)  # Whatever is computed once, for everybody, is computed here.
+    tracemalloc.start()
+    try:
+        use_and_discard(1)
+        gc.collect()
+        kept_bytes, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert kept_bytes < 5000 * 8  # Less than one column.

@@ -1,5 +1,8 @@
 """A file and a link that people have saved. They must open whole for ever: never edit them."""
 
+import numpy as np
+import pandas as pd
+
 from norta_core import PairRule, Spec, Workspace, load_workspace, marginal
 from norta_core.files import decode_link
 
@@ -70,3 +73,13 @@ def test_the_saved_file_opens_whole():
 
 def test_the_link_opens_whole():
     assert decode_link(LINK) == EXPECTED
+
+
+def test_a_saved_workbook_opens_whole_and_gives_the_same_rows(cases):
+    path = cases / "saved" / "format-1.xlsx"
+    workspace = load_workspace(path)
+    assert workspace == EXPECTED
+    model = workspace.fit()
+    np.testing.assert_allclose(model.sample(32, seed=7), pd.read_excel(path, "Samples"), rtol=1e-7)
+    sobol_rows = [[133.622706243, 2, 4.184435945, 0, 1.5], [91.58788499, 4, 2.245583265, 10, 7]]
+    np.testing.assert_allclose(model.sample(2, 7, "sobol"), sobol_rows, rtol=1e-7)

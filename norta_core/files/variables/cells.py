@@ -48,6 +48,7 @@ def peeled(variable: Marginal) -> tuple[Marginal, dict[str, float]]:
 def row_cells(spec: Spec, i: int) -> RowCells:
     """What the person said, where that is known, and otherwise the textbook's parameters."""
     inner, outer = peeled(spec.marginals[i])
+    parameters: dict[str, float]
     if count_numbers(inner) > _MAX_NUMBERS_IN_A_CALL:
         note = f"{describe(inner)}: too long for a cell, so it is taken from the last sheet."
         distribution, parameters = f"Saved({i + 1})", {}

@@ -87,7 +87,7 @@ def _as_header(row: int, headings: dict[int, str], below: list[dict[int, str]]) 
 
     # A data set may have a column "type" or "family" too, but it names no distribution.
     for column in columns_for("distribution"):
-        if any(_names_a_family(cells.get(column, "")) for cells in below):
+        if any(names_a_family(cells.get(column, "")) for cells in below):
             header.roles.setdefault("distribution", column)
     if "distribution" not in header.roles and columns_for("name"):
         for column, word in words.items():
@@ -154,12 +154,12 @@ def _without_header(texts: list[dict[int, str]]) -> Header | None:
     """Names beside calls, as someone types or pastes them."""
     for cells in texts[:3]:
         columns = list(cells)
-        if len(columns) > 1 and "(" in cells[columns[1]] and _names_a_family(cells[columns[1]]):
+        if len(columns) > 1 and "(" in cells[columns[1]] and names_a_family(cells[columns[1]]):
             return Header(-1, {"name": columns[0], "distribution": columns[1]})
     return None
 
 
-def _names_a_family(text: str) -> bool:
+def names_a_family(text: str) -> bool:
     return known_family(text[:100].partition("(")[0]) is not None
 
 

@@ -33,6 +33,7 @@ _KEYS_OUTSIDE_THE_CATALOGUE = {
     "labels": ["labels", "probabilities", "values"],
     "four moments": ["mean", "sd", "skewness", "kurtosis"],
 }
+_RANGES = ("pert", "triang", "uniform")
 _LIMITS = {"lower limit": "min", "upper limit": "max"}
 
 
@@ -130,6 +131,8 @@ def _base(family: str, left: dict[str, Any]) -> Described:
     if family == "four moments":
         return _from_four_moments(left)
     if all(key in left for key in required_keys(family)):
+        if family in _RANGES and len({left[key] for key in required_keys(family)}) == 1:
+            return _fixed_line(family, left)
         return _from_textbook(family, left)
     # Beside percentiles or moments, a min would be a parameter that the fit then ignores.
     has_own_range = "min" in field_keys(family) and left.keys() & {"min", "max"}
@@ -150,6 +153,13 @@ def _from_textbook(family: str, left: dict[str, Any]) -> Described:
     ]
     variable = from_textbook(family, values)
     return Described(variable, notes=variable.notes)
+
+
+def _fixed_line(family: str, left: dict[str, Any]) -> Described:
+    """An estimate often lists a fixed price as a range with nothing in it."""
+    value, *_ = [_number(left, key) for key in required_keys(family)]
+    described = Described(from_textbook("constant", [value]))
+    return described.noting("Its min and max are equal, so it is a constant.")
 
 
 def _labelled(left: dict[str, Any]) -> Described:

@@ -1,13 +1,14 @@
 """From a file that holds a list of variables to a workspace."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from norta_core._support.arguments import one_of
+from norta_core._support.arguments import brief, one_of
 from norta_core.errors import NortaError
-from norta_core.files.names import tidy
+from norta_core.files.names import folded, tidy
 from norta_core.files.spec_json import workspace_from_json
 from norta_core.files.tables.grid import Grid
 from norta_core.files.tables.reading import read_grids
@@ -70,6 +71,8 @@ def read_variable_list(
         names = list(map(_as_spelled_in(saved.spec.names), names))
         respelled = _as_spelled_in(list(saved.spec.group_members))
         groups = [group and respelled(group) for group in groups]
+    if not saved or not set(groups) <= {*saved.spec.groups, None}:
+        groups = _unified(groups, notes)
     spec = Spec(
         [variable.described.marginal for variable in variables],
         np.eye(len(names)) if target is None else target,
@@ -127,6 +130,23 @@ def _saved_workspace(data: bytes, limits: Limits, notes: list[str]) -> Workspace
             f"used. {error}"
         )
         return None
+
+
+def _unified(groups: list[str | None], notes: list[str]) -> list[str | None]:
+    """Groups that differ only in case or a final stop are one, under the commonest spelling."""
+    counts = Counter(filter(None, groups))
+    usual: dict[str, str] = {}
+    spelling = {}
+    for group, _ in counts.most_common():
+        spelling[group] = usual.setdefault(folded(group).rstrip("."), group)
+        if spelling[group] != group:
+            notes.append(f"The group {brief(group)} was taken to be {brief(spelling[group])}.")
+    if len(counts) > 1 and set(counts.values()) == {1} and groups[0] and None in groups:
+        notes.append(
+            "Each group is named in one row only, as with merged cells, so the rows below it are "
+            "in no group. Repeat the name in every row that belongs to it."
+        )
+    return [spelling[group] if group else None for group in groups]
 
 
 def sheet_text(data: bytes, sheet: str, limits: Limits) -> str:

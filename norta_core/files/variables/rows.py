@@ -14,10 +14,9 @@ from norta_core._support.wording import listed, plural
 from norta_core.errors import NortaError
 from norta_core.estimation.judgement import MET, meet_percentiles
 from norta_core.files.names import tidy
-from norta_core.files.tables import numbers
 from norta_core.files.tables.grid import MARGIN, UNCALCULATED, Grid, column_letters
 from norta_core.files.variables.calls import read_argument, read_call
-from norta_core.files.variables.header import Header
+from norta_core.files.variables.header import Header, names_a_family
 from norta_core.files.variables.parameters import Described
 from norta_core.files.variables.vocabulary import (
     LIST_PARAMETERS,
@@ -32,6 +31,7 @@ from norta_core.spec import check_group, check_measurable, check_name
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(total|sum)\b.*|.*\b(sub ?)?total")
 _REMARK = re.compile(r"[#*/].*|.*[:.]|(source|notes?|exported|generated|printed|page)\b.*", re.I)
+_NOT_APPLICABLE = re.compile(r"[-‐‒–—−]+|n/?a|n\.a\.|none", re.I)
 
 # Finds the exact marginal of a row that is still as it was exported: by the row's name, the text
 # of its distribution, and its parameters.
@@ -157,7 +157,11 @@ class RowReader:
         texts = {column: cell.text for column, cell in cells.items()}
         if texts == header.headings or measure_in_row(list(texts.values())):
             return False
-        if header.roles.get("distribution") in cells:
+        has_numbers = self.grid.is_number[[cell.position for cell in cells.values()]].any()
+        distribution = texts.get(header.roles.get("distribution", -1), "")
+        if not (name or has_numbers or names_a_family(distribution)):
+            return False  # Such as a row of units.
+        if distribution:
             return True
         if any(_TOTAL.fullmatch(plain(text)) for text in list(texts.values())[:2]):
             return False
@@ -203,6 +207,9 @@ class RowReader:
         call_column = header.roles.get("distribution", header.roles["name"])
         try:
             text, notes = self._call_text(cells, parameters)
+            chance = cells.get(header.parameters.get("probability", -1))
+            if chance and "probability" not in given and chance.text[0].isalpha():
+                notes.append(f"With the probability {brief(chance.text)}, it always happens.")
             described = self.saved(self._name(cells), text, parameters) if self.saved else None
             described = described or read_call(text, parameters).noting(*notes)
             check_measurable(described.marginal, self.measure)
@@ -248,8 +255,8 @@ class RowReader:
         return (f"{cell.text}({', '.join(arguments)})" if arguments else cell.text), []
 
     def _has(self, cells: dict[int, _Cell], column: int) -> bool:
-        """A dash or "n/a" counts as an empty cell."""
-        return column in cells and self.grid.forms[cells[column].position] != numbers.MISSING
+        """A dash or "n/a" counts as an empty cell. A spreadsheet's error does not."""
+        return column in cells and not _NOT_APPLICABLE.fullmatch(cells[column].text)
 
     def _value(self, key: str, cell: _Cell) -> Any:
         try:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from norta_core._support.wording import plural
 from norta_core.errors import NortaError
 from norta_core.files.tables.xlsx_in import is_workbook, sheet_names
 from norta_core.limits import DASHBOARD
@@ -27,7 +28,7 @@ _ENCODINGS = {
     "cp949": "Korean",
 }
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-_MOST_NOTES = 8
+_NOTES_IN_VIEW = 8
 
 
 def reading_options(key: str, content: bytes, identity: object) -> dict[str, Any]:
@@ -60,12 +61,13 @@ def _sheets(content: bytes) -> list[str]:
 
 
 def show_notes(notes: Sequence[str]) -> None:
-    lines = [f"- {markdown_text(note)}" for note in notes[:_MOST_NOTES]]
-    if len(notes) > _MOST_NOTES:
-        lines.append(f"- … and {len(notes) - _MOST_NOTES:,} more notes.")
+    lines = [f"- {markdown_text(note)}" for note in notes]
+    in_view, folded_away = lines[:_NOTES_IN_VIEW], lines[_NOTES_IN_VIEW:]
     with st.container():
-        if lines:
-            st.info("\n".join(lines))
+        if in_view:
+            st.info("\n".join(in_view))
+        if folded_away:
+            st.expander(plural(len(folded_away), "more note")).markdown("\n".join(folded_away))
 
 
 def apply_button(label: str, workspace: Workspace) -> None:

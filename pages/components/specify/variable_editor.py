@@ -145,7 +145,7 @@ def _risk_and_limits(variable: DraftVariable, prefix: str) -> None:
             on_change=_on_change(key, variable.set_limits),
             help="Truncation: values outside the limits never occur, and the rest become likelier.",
         )
-    shown = {}
+    shown: dict[str, str] = {}
     if variable.is_risk:
         shown |= RISK_FIELDS
     if variable.has_limits:

@@ -103,6 +103,11 @@ def test_limits_bound_the_impact_and_leave_a_risks_zeros_alone():
         ("Name,Distribution,Mean,SD,Min\nA,Normal,1,1,0", "taken as a limit"),
         ('Name,Distribution,Mean\nA,"PERT(1, 2, 9)",3', "not used: its mean"),
         ("Name,Distribution,Quantity\nA,Poisson(3),12", "Not used: column C ('Quantity')"),
+        ("Name,Distribution,Probability\nA,Poisson(3),n/a", "always happens"),
+        ("Name,Distribution,Mean\n,-,EUR\nA,Poisson,3", "row 2"),
+        ("Name,Distribution,Min,Mode,Max\nA,PERT,5,5,5", "it is a constant"),
+        ("Name,Distribution,Group\nA,Poisson(1),Civil\nB,2,CIVIL.", "'CIVIL.' was taken to be"),
+        ("Name,Distribution,Group\nA,Poisson(1),x\nB,2,\nC,3,y", "merged cells"),
         ("Name,Distribution,Mean\nA,Poisson,3\nTotal,,3", "row 3 ('Total')"),
         ('Name,Distribution\nA,"Labels([a, b, c], [0.333, 0.333, 0.333])"', "rescaled"),
     ],
@@ -140,6 +145,12 @@ def test_every_bad_row_is_reported_at_once_with_its_cell():
     ]
     for problem, (place, cause) in zip(caught.value.problems, expected, strict=True):
         assert problem.startswith(place) and cause in problem
+
+
+@pytest.mark.parametrize("text", ["#DIV/0!", "#N/A", "NaN", "?"])
+def test_a_broken_probability_does_not_make_a_risk_certain(text):
+    with pytest.raises(VariableListError, match="Cell C2"):
+        read(f"Name,Distribution,Probability\nA,Poisson(3),{text}")
 
 
 def test_a_matrix_is_placed_by_name_whichever_sheet_comes_first():

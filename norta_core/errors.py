@@ -31,5 +31,10 @@ class TailWarning(NortaWarning):
     Examples
     --------
     >>> import warnings
-    >>> warnings.simplefilter("ignore", TailWarning)  # doctest: +SKIP
+    >>> from norta_core import example, fit_exact
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     model = fit_exact(example("singular"))
+    >>> caught[0].category is TailWarning
+    True
     """

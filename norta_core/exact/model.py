@@ -39,7 +39,7 @@ class ExactModel(Model):
     Examples
     --------
     >>> from norta_core import example, fit_exact
-    >>> isinstance(fit_exact(example("singular")), ExactModel)
+    >>> isinstance(fit_exact(example("li-hammond")), ExactModel)
     True
     """
 

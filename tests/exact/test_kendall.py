@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from norta_core import check_certificate, diagnose, marginal
+from norta_core import Construction, check_certificate, diagnose, fit_exact, marginal
 from norta_core.exact.kendall import linear_form
 
 UNIFORM, EXPON, COIN = marginal("uniform"), marginal("expon"), marginal("bernoulli", p=0.5)
@@ -23,6 +23,16 @@ def check_taus(model, n=20_000):
 def test_without_ties_it_goes_through_coins(make):
     x = check_taus(diagnose(make([EXPON, UNIFORM] * 2, -1 / 3, "kendall"), None).witness)
     assert stats.kstest(x[:, 0], "expon").pvalue > 0.001
+
+
+@pytest.mark.filterwarnings("ignore::norta_core.TailWarning")
+def test_away_from_the_edge_the_exact_model_looks_like_norta(make):
+    model = fit_exact(make([EXPON] * 5, -0.165, "kendall"))
+    assert model.constructions == (Construction.NORTA_LIKE_BOARD,)
+    x = check_taus(model)
+    assert (
+        abs(stats.pearsonr(*np.abs(EXPON.cdf(x[:, :2]) - 0.5).T).statistic) < 0.2
+    )  # Diagonals: 1.
 
 
 def test_one_of_four_categories_is_possible(make):

@@ -39,6 +39,7 @@ def most_even(
     *,
     prior: Array | None = None,
     max_steps: int = _MAX_STEPS,
+    tolerance: float = _SETTLED,
 ) -> Search[tuple[Indices, Array]]:
     """The board of greatest entropy on `cells` whose terms have the means `goals`.
 
@@ -58,7 +59,7 @@ def most_even(
         slice_misses, term_misses = slices @ q - masses, features @ q - goals
         gradient = np.append(slice_misses, term_misses)
         miss = np.abs(np.append(slice_misses / np.sqrt(masses), term_misses)).max()
-        if miss < _SETTLED or previous_miss <= miss < _NEARLY_SETTLED:
+        if miss < tolerance or previous_miss <= miss < _NEARLY_SETTLED:
             break
         previous_miss = miss
         step = _newton_step(slices, features, q, gradient)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from norta_core._support.caching import cached_property
+from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, read_only
 from norta_core.exact.chessboard.alias import AliasTable
 from norta_core.exact.chessboard.axes import Axis
@@ -91,7 +92,11 @@ class ChessboardModel(ExactModel):
         """From independent standard normals (d + 1, rows) to dependent ones (d, rows)."""
         cells = self.cells[self._alias(ndtr(noise[0]))].T
         positions = self._base.positions(noise[1:])
-        return np.array([axis.place(cells[i], positions[i]) for i, axis in enumerate(self._axes)])
+        z = np.empty(positions.shape)
+        for i, axis in enumerate(self._axes):
+            checkpoint()
+            z[i] = axis.place(cells[i], positions[i])
+        return z
 
     def _achieved(self) -> Array:
         cells, q = self.cells.T, self.probabilities

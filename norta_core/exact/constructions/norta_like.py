@@ -18,7 +18,7 @@ from norta_core.exact.chessboard.model import ChessboardModel
 from norta_core.exact.constructions.compose import Blend
 from norta_core.exact.constructions.rearrangement import Plan, mixed, planned
 from norta_core.exact.model import Construction
-from norta_core.exact.progress import Search
+from norta_core.exact.progress import NO_MODEL, Search
 from norta_core.fitting import fit_quietly
 from norta_core.matching.scores import Score
 from norta_core.model import Model
@@ -74,6 +74,7 @@ def _one_arrangement(spec: Spec, rows: int) -> Search[Model | None]:
     if plan is None:
         return None
     order = np.argsort(repaired_rows(spec, rows), axis=1)
+    yield NO_MODEL
     for tolerance in _TOLERANCES:
         order, miss = _matched(plan, order, tolerance * plan.share)
         if norta := plan.remainder(miss):

@@ -36,6 +36,7 @@ _MAX_FEATURES = 2**22  # Cells times pairs.
 _INDEPENDENCE = (0.02, 0.3)
 _MAX_ROUNDS = 30
 _STEPS_PER_ROUND = 8
+_ROUND_PRECISION = 0.01  # Of the error. The tangent is itself only roughly right.
 _SHORTEST_STRIDE = 1 / 8
 
 
@@ -57,19 +58,25 @@ def _tau_board(spec: Spec, independence: float) -> Search[Model | None]:
     yield NO_MODEL
     marginals_only = Program([axis.mass for axis in axes], [])
     cells, probabilities = yield from most_even(
-        marginals_only, cells, np.empty(0), prior=probabilities
+        marginals_only, cells, np.empty(0), prior=probabilities, max_steps=_STEPS_PER_ROUND
     )
     target = upper(spec.correlation)
     program = _tangent(spec, axes, cells, probabilities)
     taus, stride = _taus(program, cells, probabilities), 1.0
     for _ in range(_MAX_ROUNDS):
-        yield float(np.abs(taus - target).max())
-        if np.abs(taus - target).max() <= TARGET_TOLERANCE / 10 or stride < _SHORTEST_STRIDE:
+        error = float(np.abs(taus - target).max())
+        yield error
+        if error <= TARGET_TOLERANCE / 10 or stride < _SHORTEST_STRIDE:
             break
         # Near Q₀, τ(Q) ≈ (the tangent's mean under Q) − τ(Q₀).
         goals = 2 * taus + stride * (target - taus)
         moved = yield from most_even(
-            program, cells, goals, prior=probabilities, max_steps=_STEPS_PER_ROUND
+            program,
+            cells,
+            goals,
+            prior=probabilities,
+            max_steps=_STEPS_PER_ROUND,
+            tolerance=_ROUND_PRECISION * error,
         )
         new_program = _tangent(spec, axes, *moved)
         new_taus = _taus(new_program, *moved)

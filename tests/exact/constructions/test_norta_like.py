@@ -78,12 +78,13 @@ def test_twenty_thousand_rows_show_no_clumps(spec, model):
     assert excess_noise < 1.2
 
 
-def test_the_command_gives_the_same_rows(tmp_path):
+def test_the_command_gives_the_same_rows_and_states_the_tail(tmp_path, capsys):
     example("li-hammond").save(path := tmp_path / "spec.json")
     output = tmp_path / "rows.csv"
     main(["sample", str(path), "-n", "200", "--seed", "5", "--method", "exact", "-o", str(output)])
     rows = fit_exact(example("li-hammond")).sample(200, seed=5)
     assert np.loadtxt(output, delimiter=",", skiprows=1) == pytest.approx(rows, rel=1e-12)
+    assert "P99.9 is 2." in capsys.readouterr().err
 
 
 @pytest.mark.filterwarnings("ignore::norta_core.TailWarning")

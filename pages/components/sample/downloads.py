@@ -17,7 +17,7 @@ from norta_core.workspace import Workspace
 from pages.components.session import state
 from pages.components.ui.text import show_warning
 
-_FORMATS = {
+FORMATS = {
     "csv": ("CSV", "text/csv"),
     "parquet": ("Parquet", "application/vnd.apache.parquet"),
     "xlsx": ("Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
@@ -65,7 +65,7 @@ def sample_downloads(workspace: Workspace, model: Model) -> None:
             )
             return file.getvalue()
 
-        for kind, (title, mime) in _FORMATS.items():
+        for kind, (title, mime) in FORMATS.items():
             buttons.download_button(
                 f"Download {title}",
                 partial(made, kind),

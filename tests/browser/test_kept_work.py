@@ -55,6 +55,8 @@ def test_a_restart_in_mid_edit_loses_nothing(browser, tmp_path):
         open_file(long_tab, long, tmp_path)
         long_tab.go("Specify")
         rename_first_variable(long_tab, "Before the restart")
+        long_tab.type_cell(1, 0, "high")  # What follows this slip is not yet in the spec.
+        long_tab.type_cell(2, 0, "0.25")
     with serving(port=port) as server:
         short_tab.page.locator("[data-test-connection-state=CONNECTED]").wait_for()
         short_tab.go("Sample")
@@ -69,8 +71,11 @@ def test_a_restart_in_mid_edit_loses_nothing(browser, tmp_path):
         expect(long_tab.page.get_by_label("Name", exact=True)).to_have_value("Before the restart")
         rename_first_variable(long_tab, "After it")
         long_tab.reload()
-        expect(undo_button(long_tab)).to_be_disabled()
-        assert saved_workspace(long_tab).spec == long.replace(names=["After it", "x2", "x3"])
+        assert (long_tab.cell(1, 0), long_tab.cell(2, 0)) == ("high", "0.25")
+        long_tab.type_cell(1, 0, "0")
+        target = [[1, 0, 0.25], [0, 1, 0], [0.25, 0, 1]]
+        edited = long.replace(names=["After it", "x2", "x3"], correlation=target)
+        assert saved_workspace(long_tab).spec == edited
         for tab in (short_tab, long_tab):
             assert tab.problems() == []
             tab.close()

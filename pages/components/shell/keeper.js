@@ -1,6 +1,7 @@
 // The browser's half of keeper.py. It runs again whenever the server has something new to keep.
 
 const DAYS_STORED = 30;
+const DRAFT_KEY = "norta-unfinished-edits";
 // These open something once. An address that differs only in them is the same place.
 const OPENING_PARAMETERS = ["spec", "example"];
 
@@ -8,6 +9,7 @@ const tab = {
   send: null,
   work: null, // {link} or {parts}: the last that the server gave us.
   revision: "",
+  draft: null,
   hash: location.hash,
   // Each page load stores under a name of its own, so a duplicated tab cannot overwrite its twin.
   storedAs: crypto.getRandomValues(new Uint32Array(2)).join("-"),
@@ -61,8 +63,34 @@ async function workNamedBy(hash) {
   return record ? { parts: record.parts } : { lost: true };
 }
 
+// Unfinished edits make sense only with the spec that they were made to, which the hash names.
+function storeDraft() {
+  try {
+    sessionStorage.removeItem(DRAFT_KEY);
+    if (tab.draft) sessionStorage.setItem(DRAFT_KEY, JSON.stringify([tab.hash, tab.draft]));
+  } catch {
+    // They are then kept in memory alone, which still outlasts the server.
+  }
+}
+
+function storedDraft() {
+  try {
+    const [hash, draft] = JSON.parse(sessionStorage.getItem(DRAFT_KEY)) ?? [];
+    return hash === tab.hash ? draft : null;
+  } catch {
+    return null;
+  }
+}
+
+async function answer() {
+  const work = tab.work ?? (await workNamedBy(tab.hash));
+  tab.storageWorks = true;
+  tab.send({ kind: "answer", ...work, draft: tab.work ? tab.draft : storedDraft() });
+}
+
 function setHash(hash) {
   tab.hash = hash;
+  storeDraft();
   if (location.hash !== hash) history.replaceState(null, "", location.href);
 }
 
@@ -122,9 +150,12 @@ export default function ({ data, setTriggerValue }) {
     wakeOnReconnecting();
   }
   if (data.question) {
-    tab.storageWorks = true;
-    Promise.resolve(tab.work ?? workNamedBy(tab.hash)).then((work) => tab.send({ kind: "answer", ...work }));
-  } else if (data.link) {
+    answer();
+    return;
+  }
+  tab.draft = data.draft;
+  storeDraft();
+  if (data.link) {
     Object.assign(tab, { work: { link: data.link }, revision: "", storageWorks: true });
     setHash(`#spec=${data.link}`);
   } else if (data.revision && data.revision !== tab.revision) {

@@ -1,8 +1,8 @@
 """The browser keeps the work, so that it outlives a reload, a lost connection and the server.
 
 A workspace that fits in a link stands in the address, after "#". A longer one goes to the browser's
-own database, and the address names it. Every new session asks the browser for its work before it
-draws a page. The browser's half is keeper.js.
+own database, and the address names it. Unfinished edits on Specify stay with the tab. Every new
+session asks the browser for its work before it draws a page. The browser's half is keeper.js.
 """
 
 import json
@@ -20,6 +20,7 @@ from norta_core.limits import DASHBOARD, LIBRARY
 from norta_core.workspace import Workspace
 from pages.components.session import state
 from pages.components.shell.links import current_link
+from pages.components.specify import editing
 from pages.components.ui.text import show_error, show_warning
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -108,8 +109,9 @@ def keep_work() -> bool:
     if keeper.offered is not None:
         _open_offered(keeper, keeper.offered)
         keeper.started, keeper.offered = True, None
-    keeper.has_work |= state.can_undo()
-    _tell_browser(_work_to_keep(keeper))
+    unfinished_edits = editing.unfinished_record()
+    keeper.has_work |= state.can_undo() or unfinished_edits is not None
+    _tell_browser({**_work_to_keep(keeper), "draft": unfinished_edits})
     if LINK_PARAMETER in st.query_params:
         del st.query_params[LINK_PARAMETER]
     _show_notices(keeper)
@@ -135,8 +137,13 @@ def _open_offered(keeper: _Keeper, offered: dict[str, Any]) -> None:
     except NortaError as error:
         message = f"This link could not be opened, so the spec shown is not its spec. {error}"
         keeper.refusal = message, state.workspace()
-    else:
-        keeper.has_work = True
+        return
+    keeper.has_work = True
+    if offered.get("draft"):
+        try:
+            editing.resume(offered["draft"])
+        except NortaError as error:
+            keeper.refusal = str(error), state.workspace()
 
 
 def _work_to_keep(keeper: _Keeper) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The session's draft, and how an edit to it reaches the workspace."""
 
+import json
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ import streamlit as st
 from norta_core.errors import NortaError
 from pages.components.session import state
 from pages.components.specify.draft import Draft
+from pages.components.specify.draft_record import draft_from_record, record_of
 
 T = TypeVar("T")
 
@@ -24,6 +26,16 @@ def draft() -> Draft:
 
 def unfinished() -> bool:
     return "draft" in st.session_state and bool(draft().problems)
+
+
+def unfinished_record() -> str | None:
+    """The unfinished edits as text that `resume` takes, or None if there are none."""
+    return json.dumps(record_of(draft())) if unfinished() else None
+
+
+def resume(record: str) -> None:
+    """Take up the unfinished edits that an earlier session made to the current spec."""
+    st.session_state["draft"] = draft_from_record(state.spec(), json.loads(record))
 
 
 def discard() -> None:

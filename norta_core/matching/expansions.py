@@ -7,12 +7,13 @@ import numpy as np
 
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array, Indices
-from norta_core._support.quadrature import normal_density
-from norta_core.matching import kendall, series
-from norta_core.matching.hermite import TERMS
+from norta_core._support.quadrature import gauss_nodes, normal_density
+from norta_core.matching import series
+from norta_core.matching.hermite import PANEL_ORDER, TERMS
 from norta_core.matching.scores import Score, StepScore
+from norta_core.matching.tie_patterns import DEGREE_STARTS
 
-_MAX_JUMPS_IN_A_LONG_SERIES = 256
+_MAX_EDGES_IN_A_LONG_SERIES = 256
 
 
 class Expansion(ABC):
@@ -46,28 +47,40 @@ class ScoreExpansion(Expansion):
 
 
 class LongExpansion(ScoreExpansion):
-    """Thousands of terms for staircases, which carry the series much nearer to ±1."""
+    """Thousands of terms, which carry the series of scores with jumps much nearer to ±1."""
 
-    def __init__(self, scores: Sequence[StepScore], terms: int) -> None:
+    def __init__(self, scores: Sequence[Score], terms: int) -> None:
         self.terms = terms
-        z = np.concatenate([score.edges for score in scores])
-        starts = np.cumsum([0] + [len(score.edges) for score in scores[:-1]])
-        # aₖ = Σ jump · φ(t) hₖ₋₁(t) / √k, with the recurrence run for all the scores together.
-        current = np.concatenate([score.jumps for score in scores]) * normal_density(z)
+        points, weights = zip(*(_weighted_points(score, terms) for score in scores), strict=True)
+        starts = np.cumsum([0] + [len(each) for each in points[:-1]])
+        # Σ weight · hₖ(point), with the recurrence run for all the scores together.
+        z, current = np.concatenate(points), np.concatenate(weights)
         previous = np.zeros_like(z)
-        roots = np.sqrt(np.arange(terms + 1))
-        self._coefficients = np.empty((terms, len(scores)))
-        for k in range(1, terms + 1):
-            if k % TERMS == 0:
+        roots = np.sqrt(np.arange(terms + 2))
+        sums = np.empty((terms + 1, len(scores)))
+        for k in range(terms + 1):
+            if k % 64 == 0:
                 checkpoint()
-            self._coefficients[k - 1] = np.add.reduceat(current, starts)
-            previous, current = current, (z * current - roots[k - 1] * previous) / roots[k]
-        self._coefficients /= roots[1:, None]
-        self.residuals = np.maximum(1 - np.sum(self._coefficients**2, axis=0), 1e-15)
+            sums[k] = np.add.reduceat(current, starts)
+            previous, current = current, (z * current - roots[k] * previous) / roots[k + 1]
+        # A jump at t adds φ(t) hₖ₋₁(t) / √k to aₖ.
+        stepped = np.array([isinstance(score, StepScore) for score in scores])
+        self._coefficients = np.where(stepped, sums[:-1] / roots[1:-1, None], sums[1:])
+        missed = np.maximum(1 - np.sum(self._coefficients**2, axis=0), 1e-15)
+        self.residuals = np.minimum(missed, [score.residual for score in scores])
 
     @staticmethod
     def suits(score: Score) -> bool:
-        return isinstance(score, StepScore) and 0 < len(score.edges) <= _MAX_JUMPS_IN_A_LONG_SERIES
+        return 0 < len(score.edges) <= _MAX_EDGES_IN_A_LONG_SERIES
+
+
+def _weighted_points(score: Score, terms: int) -> tuple[Array, Array]:
+    """A staircase's jumps, or a Gauss rule for any other score that resolves h_terms."""
+    if isinstance(score, StepScore):
+        return score.edges, score.jumps * normal_density(score.edges)
+    lattice = np.arange(score.edges[0], score.edges[-1], 32 / np.sqrt(terms))
+    z, weights = gauss_nodes(np.union1d(score.edges, lattice), PANEL_ORDER)
+    return z, weights * normal_density(z) * score(z)
 
 
 class VectorExpansion(Expansion):
@@ -100,5 +113,5 @@ class KendallExpansion(VectorExpansion):
 
     def __init__(self, scores: Sequence[Score]) -> None:
         coefficients = np.array([score.ties.coefficients for score in scores])
-        super().__init__(coefficients, kendall.DEGREE_STARTS)
+        super().__init__(coefficients, DEGREE_STARTS)
         self.residuals = np.array([score.ties.residual for score in scores])

@@ -17,6 +17,7 @@ _HERMITE_NODES, _HERMITE_WEIGHTS = np.polynomial.hermite_e.hermegauss(48)
 _MAX_JUMPS = 20_000
 _BIN = 1 / 2048  # Pooling the jumps in such a bin moves ρ by at most _BIN² / 24 = 1e-8.
 _BOUND_ACCURACY = 1e-10
+_NARROW_PANEL = 1 / 256
 _VALUES_AT_ONCE = 2_000_000
 _MIRROR = (-1.0) ** np.arange(1, TERMS + 1)  # hₖ(−z) = (−1)ᵏ hₖ(z).
 
@@ -61,7 +62,13 @@ def _integrated_bounds(scores: Sequence[Score]) -> tuple[Array, Array]:
 def _smooth_bounds(scores: Sequence[Score]) -> tuple[Array, Array]:
     """One Gauss rule that ends a panel at every score's edges, and at their mirror images."""
     edges = np.unique(np.abs(np.concatenate([[0], *(score.edges for score in scores)])))
-    nodes, weights = gauss_nodes(edges, PANEL_ORDER)
+    # Many scores make many narrow panels, and a few nodes are enough on those.
+    narrow = np.diff(edges) < _NARROW_PANEL
+    rules = [
+        np.reshape(gauss_nodes(edges, order), (2, -1, order))[:, chosen].reshape(2, -1)
+        for order, chosen in ((6, narrow), (PANEL_ORDER, ~narrow))
+    ]
+    nodes, weights = np.hstack(rules)
     lowest, highest = np.zeros((2, len(scores), len(scores)))
     at_once = max(_VALUES_AT_ONCE // len(scores) // 8, 256)
     for start in range(0, len(nodes), at_once):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from norta_core.matching.scores import UNIFORM, Score, StepScore, score_of
 _PRODUCTS_AT_ONCE = 2**19
 _MAX_KEPT_CURVES = 1024
 _LONG_SERIES = (1024, 4096, 16_384)
+_SLOW_PAIR = 16
 _TERMS_PER_PAIR = 128  # So many terms, for all the scores, cost no more than one pair's integrals.
 
 
@@ -256,12 +256,16 @@ class Matcher:
         if not pairs.left(has_series).size:
             return
         suited = np.array([LongExpansion.suits(score) for score in self._distinct])
+        stepped = np.array([isinstance(score, StepScore) for score in self._distinct])
         for terms in _LONG_SERIES:
             left = pairs.left(has_series & suited[pairs.first] & suited[pairs.second])
-            if len(left) * _TERMS_PER_PAIR < terms:
-                return
             kinds = np.union1d(pairs.first[left], pairs.second[left])
-            expansion = LongExpansion([cast(StepScore, self._distinct[k]) for k in kinds], terms)
+            # Anything but a staircase makes both the series and the integrals slower.
+            slow_pairs = np.sum(~stepped[pairs.first[left]] | ~stepped[pairs.second[left]])
+            saved = _TERMS_PER_PAIR * (len(left) + _SLOW_PAIR * slow_pairs)
+            if saved < terms * (1 + np.sum(~stepped[kinds]) / 2):
+                return
+            expansion = LongExpansion([self._distinct[kind] for kind in kinds], terms)
             pairs.use_series(operation, expansion, left, kinds)
 
 

@@ -17,7 +17,7 @@ from norta_core.marginals.laws.law import Law, cached_by_law
 from norta_core.marginals.laws.panels import Panels, approximate, panels_of
 from norta_core.marginals.laws.steps import Steps, steps_of
 from norta_core.matching.hermite import PANEL_ORDER, TERMS, hermite_sums, panel_hermite_sums
-from norta_core.matching.kendall import NO_TIES, TiePattern
+from norta_core.matching.tie_patterns import NO_TIES, TiePattern
 from norta_core.matching.variance import VarianceCheck, check_continuous, check_count
 
 MEASURES = ("pearson", "spearman", "rank_cdf", "kendall")

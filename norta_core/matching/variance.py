@@ -52,12 +52,16 @@ def check_continuous(
     middles = (panels.edges[:-1] + panels.edges[1:]) / 2
     far_share = shares[np.abs(middles) > _HEAVY_Z].sum()
     heavy = far_share > _HEAVY_SHARE and not np.isfinite(law.support).all()
+    extrapolated = 1.0
+    if heavy:
+        extrapolated += relative(panels.beyond(2, side=-1) + panels.beyond(2, side=1))
+
     # Outside the catalogue SciPy may integrate slowly for the variance, so we ask the cdf first.
     stated = None
     if law.var and law.moments_by_formula and (law.quick_quantiles or heavy):
         stated = relative(law.var())
         if abs(stated - 1) <= _AGREEMENT:
-            return VarianceCheck(unseen=_unseen_share(stated) if heavy else 0.0)
+            return VarianceCheck(unseen=_unseen_share(min(stated, extrapolated)))
 
     # A tail that was held back holds more variance than we see there; ten times is ample.
     error = 10 * float(shares @ _round_trip_misses(law, panels, middles, seen_deviation))
@@ -67,7 +71,6 @@ def check_continuous(
         error = min(error, abs(stated - 1))
     unseen = 0.0
     if heavy:
-        extrapolated = 1 + relative(panels.beyond(2, side=-1) + panels.beyond(2, side=1))
         unseen = _unseen_share(extrapolated)
         # The stated variance knows the tail better, unless it is far from all that we found.
         if stated is not None and unseen / 2 <= _unseen_share(stated) <= 2 * unseen + error:

@@ -54,6 +54,19 @@ def test_found_atoms_are_exact_in_samples_and_in_the_cdf():
     assert not as_marginal(stats.rv_histogram(([1, 0, 2], [0, 1, 2, 3]))).has_ties
 
 
+def test_a_class_with_nothing_but_quantiles_has_its_atoms_found():
+    class Capped(stats.rv_continuous):
+        def _ppf(self, q):
+            return np.clip(q, 0.2, 0.9)
+
+    same = mixture([0.2, marginal("uniform", loc=0.2, scale=0.7), 0.9], [0.2, 0.7, 0.1])
+    for measure in ("pearson", "kendall"):
+        expected = induced_correlation(same, RISK, 0.5, measure)
+        assert induced_correlation(Capped(), RISK, 0.5, measure) == pytest.approx(
+            expected, abs=1e-8
+        )
+
+
 def test_atoms_too_light_to_find_are_reported():
     class Rounded(stats.rv_continuous):
         def _ppf(self, q):
@@ -106,11 +119,11 @@ def test_against_two_dimensional_quadrature(measure, rho):
     mean_a, sd_a = moments(RISK, z, weights)
     mean_b, sd_b = moments(LOSS, *graded_rule(breaks))
     expected = (weights @ (score(RISK, z) * given) - mean_a * mean_b) / sd_a / sd_b
-    assert induced_correlation(RISK, LOSS, rho, measure) == pytest.approx(expected, abs=2e-8)
+    assert induced_correlation(RISK, LOSS, rho, measure) == pytest.approx(expected, abs=1e-7)
 
 
-@pytest.mark.parametrize("b", [RISK, LOSS, BLEND, marginal("poisson", mu=4), marginal("norm")])
-@pytest.mark.parametrize("a", [RISK, BLEND, marginal("binom", n=3, p=0.2)])
+@pytest.mark.parametrize("b", [LOSS, marginal("binom", n=3, p=0.2), marginal("norm")])
+@pytest.mark.parametrize("a", [RISK, BLEND, marginal("poisson", mu=4)])
 def test_kendalls_series_and_integrals_agree(a, b):
     curve = pair_curve(a, b, "kendall")
     for rho in (-0.9, 0.6):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 from scipy.special import ndtr, ndtri
 
+from norta_core._support.caching import cached_property
 from norta_core._support.interruption import checkpoint
 from norta_core._support.matrices import Array
 from norta_core._support.wording import number
@@ -18,6 +19,7 @@ from norta_core.marginals.laws.law import Function, Law, interned, table_law
 from norta_core.marginals.laws.steps import MAX_LISTED_REACH, Steps, steps_of
 
 MAX_ATOMS = 5000  # In a marginal that also has a continuous part.
+_KNOT_SCORES = np.union1d(np.arange(-37.0, 38), np.arange(-8, 8, 1 / 16))
 _LEAST_DISCRETE_SHARE = 1e-12  # A count's list of values leaves out tails of about 1e-22.
 _LEAST_CONTINUOUS_SHARE = 1e-50  # Panels reach to a tail of 1e-239, which this must not underflow.
 
@@ -285,28 +287,28 @@ class _Mixture:
         """For parts that are not discrete."""
         if len(self.parts) == 1:
             return self.parts[0].from_normal(z)
-        # Since wᵢFᵢ ≤ F, and F is at most the largest Fᵢ, the quantile of a lower tail q lies
-        # between the least Fᵢ⁻¹(q) and the least Fᵢ⁻¹(q / wᵢ). An upper tail mirrors this.
-        side = np.where(z > 0, 1.0, -1.0)
-        tails = ndtr(-np.abs(z))
-        outer, inner = np.full((2, len(z)), -np.inf)
-        for part, weight in zip(self.parts, self.weights, strict=True):
-            own_z = -side * ndtri(np.minimum(tails / weight, 1))
-            values = side * part.from_normal(np.array([z, own_z]))
-            outer = np.maximum(outer, values[0])
-            inner = np.maximum(inner, np.where(tails < weight, values[1], -np.inf))
-        innermost = np.min([side * part.from_normal(z) for part in self.parts], axis=0)
-        low, high = np.sort([side * np.maximum(inner, innermost), side * outer], axis=0)
-
-        def excess(x: Array, wanted: Array) -> Array:
-            checkpoint()
-            return np.clip(normal_score(self.cdf(x), self.sf(x)), -40, 40) - wanted
-
-        tolerances = {"fatol": 1e-14}
-        root = elementwise.find_root(excess, (low, high), args=(z,), tolerances=tolerances)
+        knots, knot_scores = self._knots
+        following = np.clip(np.searchsorted(knot_scores, z), 1, len(knots) - 1)
+        low, high = knots[following - 1], knots[following]
+        root = elementwise.find_root(
+            lambda x, wanted: self._normal_scores(x) - wanted,
+            (low, high),
+            args=(z,),
+            tolerances={"fatol": 2e-13, "xrtol": 1e-14},
+        )
         # No change of sign means that the root is an end of its bracket, up to rounding.
         at_low, at_high = np.abs(root.f_bracket)
         return np.where(np.isfinite(root.x), root.x, np.where(at_low <= at_high, low, high))
+
+    def _normal_scores(self, x: Array) -> Array:
+        checkpoint()
+        return np.clip(normal_score(self.cdf(x), self.sf(x)), -40, 40)
+
+    @cached_property
+    def _knots(self) -> tuple[Array, Array]:
+        """Quantiles of every part, and their normal scores in the mixture: the brackets."""
+        knots = np.unique([part.from_normal(_KNOT_SCORES) for part in self.parts])
+        return knots, np.maximum.accumulate(np.nan_to_num(self._normal_scores(knots), nan=-40))
 
 
 def _with_continuous_part(law: Law, mix: _Mixture) -> Law:

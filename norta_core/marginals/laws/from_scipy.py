@@ -66,6 +66,8 @@ def classic_law(family: Any, shapes: tuple[Any, ...]) -> Law:
     )
     if not law.quick_quantiles and not discrete:
         law = _stoppable(law)
+        if not any(_has_own(family, name) for name in ("_cdf", "_pdf", "_logpdf")):
+            law = _from_quantiles_alone(law)
         if not _has_own(family, "_ppf"):
             assert law.ppf is not None and law.isf is not None
             law = replace(law, ppf=solved_together(law.ppf, law.cdf))
@@ -86,6 +88,24 @@ def _stoppable(law: Law) -> Law:
     names = ("cdf", "sf", "pdf", "ppf", "isf")
     functions: dict[str, Any] = {name: Stoppable(getattr(law, name)) for name in names}
     return replace(law, **functions)
+
+
+def _from_quantiles_alone(law: Law) -> Law:
+    """For a class that defines neither a cdf nor a density, where SciPy would recurse for ever."""
+    ppf = law.ppf
+    assert ppf is not None
+
+    def cdf(x: Any) -> Any:
+        low = np.zeros(np.shape(x))
+        for step in 0.5 ** np.arange(1, 54):
+            low += step * (ppf(low + step) <= x)
+        return low[()]
+
+    def pdf(x: Any) -> Any:
+        step = 1e-6 * np.maximum(np.abs(x), 1e-3)
+        return (cdf(x + step) - cdf(x - step)) / (2 * step)
+
+    return replace(law, cdf=cdf, sf=lambda x: 1 - cdf(x), pdf=pdf, mean=None, var=None)
 
 
 def _overridden(law: Law, ours: dict[str, Any]) -> Law:

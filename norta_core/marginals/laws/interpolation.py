@@ -17,35 +17,33 @@ _Z_TOLERANCE = 1e-7  # Keeps the tails right, where any error is small in probab
 _MAX_EXACT_SHARE = 2e-3  # Cells are halved while more draws than this need the exact function.
 _MIN_CELLS_PER_UNIT = 32
 _MAX_CELLS_PER_UNIT = 1024
+_COMPOSED_CELLS_PER_UNIT = 256
+_ZOOM, _LONGEST_ZOOMED_RUN = 64, 64
+_FINEST_PATCH, _LONGEST_PATCH = 2**20, 20_000  # In cells a unit, and in cells.
+_MAX_PATCHES = 24
 _FEW_VALUES = 256  # The smallest table takes 641 exact values.
 # From the values at t = −1, 0, 1, 2 to the coefficients of 1, t, t², t³.
 _TO_POWERS = np.array([[0, 6, 0, 0], [-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
 
-class QuantileTable:
-    """Piecewise cubic in z. It gives NaN wherever a cubic failed its check."""
+class Cubics:
+    """A cubic in each cell of an even grid of z. It gives NaN wherever one failed its check."""
 
-    def __init__(self, law: Law) -> None:
-        self.cells_per_unit = _MIN_CELLS_PER_UNIT
-        breaks = breaks_of(law)
-        z = np.linspace(-_REACH, _REACH, 2 * _REACH * self.cells_per_unit + 1)
-        x = continuous_quantile(law, z)
-        while True:
-            checkpoint()
-            z_middle = (z[:-1] + z[1:]) / 2
-            x_middle = continuous_quantile(law, z_middle)
-            density = normal_density(z_middle)
-            self.powers, failed = self._checked_cubics(x, x_middle, density)
-            failed[np.searchsorted(z[1:-1], breaks)] = True
-            # A kink can pass in one cell by chance, but not in its neighbours too.
-            failed = np.convolve(failed, np.ones(3), "same") > 0
-            self.exact_share = float(density @ failed) / self.cells_per_unit
-            if self.exact_share < _MAX_EXACT_SHARE or self.cells_per_unit >= _MAX_CELLS_PER_UNIT:
-                break
-            between = np.arange(1, len(z))
-            z, x = np.insert(z, between, z_middle), np.insert(x, between, x_middle)
-            self.cells_per_unit *= 2
-        self.powers[:, failed] = np.nan
+    def __init__(self, law: Law, z: Array, x: Array, cells_per_unit: int) -> None:
+        """`x` are the exact values at the cells' ends `z`. Their midpoints serve for the check."""
+        checkpoint()
+        self.start, self.cells_per_unit = float(z[0]), cells_per_unit
+        z_middle = (z[:-1] + z[1:]) / 2
+        x_middle = continuous_quantile(law, z_middle)
+        density = normal_density(z_middle)
+        self.powers, failed = self._checked_cubics(x, x_middle, density)
+        failed[np.searchsorted(z[1:-1], breaks_of(law))] = True
+        # A kink can pass in one cell by chance, but not in its neighbours too.
+        self.failed = np.convolve(failed, np.ones(3), "same") > 0
+        self.powers[:, self.failed] = np.nan
+        self.failed_share = float(density @ self.failed) / cells_per_unit
+        between = np.arange(1, len(z))
+        self.halved_grid = np.insert(z, between, z_middle), np.insert(x, between, x_middle)
 
     def _checked_cubics(self, x: Array, x_middle: Array, density: Array) -> tuple[Array, Mask]:
         with np.errstate(all="ignore"):
@@ -61,7 +59,7 @@ class QuantileTable:
         return powers, ~passed
 
     def __call__(self, z: Array) -> Array:
-        within_cell = z + _REACH
+        within_cell = z - self.start
         within_cell *= self.cells_per_unit
         cell = within_cell.astype(np.intp)
         within_cell -= cell
@@ -71,6 +69,52 @@ class QuantileTable:
                 x *= within_cell
                 x += power.take(cell, mode="clip")
         return x
+
+
+class QuantileTable:
+    """Cubics from −5 to 5, and for a composed law much finer ones where those fail."""
+
+    def __init__(self, law: Law) -> None:
+        # A composed law has steep ends that no even grid resolves, and a slow exact function.
+        composed = law.quantile is not None
+        finest = _COMPOSED_CELLS_PER_UNIT if composed else _MAX_CELLS_PER_UNIT
+        z = np.linspace(-_REACH, _REACH, 2 * _REACH * _MIN_CELLS_PER_UNIT + 1)
+        cubics = Cubics(law, z, continuous_quantile(law, z), _MIN_CELLS_PER_UNIT)
+        while cubics.failed_share >= _MAX_EXACT_SHARE and cubics.cells_per_unit < finest:
+            cubics = Cubics(law, *cubics.halved_grid, 2 * cubics.cells_per_unit)
+        self._cubics = cubics
+        self._patches = _patches(law, cubics) if composed else []
+
+    def __call__(self, z: Array) -> Array:
+        x = self._cubics(z)
+        if self._patches:
+            missing = np.flatnonzero(np.isnan(x))
+            for patch in self._patches:
+                if not missing.size:
+                    break
+                x[missing] = patch(z[missing])
+                missing = missing[np.isnan(x[missing])]
+        return x
+
+
+def _patches(law: Law, cubics: Cubics) -> list[Cubics]:
+    """Finer cubics over each run of failed cells, and finer ones again where those fail."""
+    patches: list[Cubics] = []
+    unpatched = [cubics]
+    while unpatched and len(patches) < _MAX_PATCHES:
+        coarse = unpatched.pop(0)
+        # The outermost two cells on each side always fail, for want of neighbours.
+        inner = np.concatenate([[False] * 3, coarse.failed[2:-2], [False] * 3])
+        runs = (np.flatnonzero(np.diff(inner))).reshape(-1, 2)
+        for first, last in runs[: _MAX_PATCHES - len(patches)]:
+            zoom = _ZOOM if last - first <= _LONGEST_ZOOMED_RUN else 4
+            cells_per_unit = zoom * coarse.cells_per_unit
+            z = coarse.start + np.arange(zoom * first - 2, zoom * last + 3) / cells_per_unit
+            patch = Cubics(law, z, continuous_quantile(law, z), cells_per_unit)
+            patches.append(patch)
+            if cells_per_unit < _FINEST_PATCH and len(z) < _LONGEST_PATCH:
+                unpatched.append(patch)
+    return patches
 
 
 class StepTable:

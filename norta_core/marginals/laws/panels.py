@@ -112,7 +112,7 @@ def approximate(function: Callable[[Array], Array], breaks: Array, noise: float 
     values = at_nodes(edges[:-1], edges[1:])
     median = float(values[np.searchsorted(edges, 0, "right") - 1, 0])
     edges, values, spread = _extended(at_nodes, edges, values, median)
-    edges, series, error = _refined(at_nodes, edges, values, median, spread or 1.0, noise)
+    edges, series, error = _refined(at_nodes, edges, values, median, spread or 1.0, breaks, noise)
     return Panels(edges, series, median, error)
 
 
@@ -147,9 +147,10 @@ def _refined(
     values: Array,
     median: float,
     spread: float,
+    breaks: Array,
     noise: float,
 ) -> tuple[Array, Array, float]:
-    """Halve each panel whose last coefficients matter. Returns edges, series and the misfit."""
+    """Split each panel whose last coefficients matter. Returns edges, series and the misfit."""
     lows, highs = edges[:-1], edges[1:]
     kept_lows: list[Array] = []
     kept_series: list[Array] = []
@@ -171,8 +172,11 @@ def _refined(
         kept_series.append(series[~split])
         if not split.any():
             break
-        middles = (lows[split] + highs[split]) / 2
-        lows, highs = np.append(lows[split], middles), np.append(middles, highs[split])
+        lows, highs = lows[split], highs[split]
+        # A quantile function is often singular at a break, so close in on one quickly.
+        shares = np.select([np.isin(lows, breaks), np.isin(highs, breaks)], [1 / 8, 7 / 8], 1 / 2)
+        cuts = lows + shares * (highs - lows)
+        lows, highs = np.append(lows, cuts), np.append(cuts, highs)
         values = at_nodes(lows, highs)
     lows = np.concatenate(kept_lows)
     order = np.argsort(lows)

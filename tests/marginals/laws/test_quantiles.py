@@ -54,3 +54,55 @@ def test_the_upper_tail_keeps_its_digits():
     )
     count = marginal("poisson", mu=3).from_normal(8.5)
     assert stats.poisson.sf(count, 3) <= ndtr(-8.5) < stats.poisson.sf(count - 1, 3)
+
+
+@pytest.mark.parametrize("variable", USUAL + AWKWARD, ids=lambda v: repr(v)[:40])
+def test_the_inverses_end_at_the_support_and_are_undefined_beyond(variable):
+    ends = variable.support()
+    assert tuple(variable.ppf([0, 1])) == tuple(variable.isf([1, 0])) == ends
+    assert np.isnan(variable.ppf([-0.1, 1.1, np.nan])).all()
+    assert np.ndim(variable.isf(0.3)) == 0
+
+
+@pytest.mark.parametrize("variable", [v for v in USUAL + AWKWARD if v.discrete], ids=repr)
+def test_discrete_inverses_give_the_least_value_that_reaches_the_probability(variable):
+    x = np.unique(variable.from_normal(np.linspace(-4, 4, 30)))
+    np.testing.assert_array_equal(variable.ppf(variable.cdf(x)), x)
+    np.testing.assert_array_equal(variable.isf(variable.sf(x)), x)
+
+
+def test_scipys_faults_in_the_far_tails_are_not_passed_on():
+    assert marginal("randint", low=1, high=5).ppf(0) == 1
+    rare = marginal("binom", n=10_000, p=4e-5)
+    assert rare.isf(1e-20) == 16
+    for variable in (rare, marginal("poisson", mu=3), marginal("geom", p=1e-9)):
+        q = np.array([1e-12, 1e-20, 1e-100])
+        x = variable.isf(q)
+        assert (variable.sf(x) <= q).all() and (variable.sf(x - 1) > q).all()
+    many = marginal("poisson", mu=1000)
+    assert many.cdf(many.ppf(1e-60) - 1) < 1e-60 <= many.cdf(many.ppf(1e-60))
+    mielke, burr = as_marginal(stats.mielke(10.4, 4.6)), stats.burr(4.6, 10.4 / 4.6)
+    assert mielke.isf(1e-20) == pytest.approx(burr.isf(1e-20), rel=1e-6)
+
+
+def test_a_few_rows_of_a_slow_family_need_no_table():
+    evaluated = []
+
+    class Counted(stats.rv_continuous):
+        def _cdf(self, x):
+            return stats.foldnorm.cdf(x, 1.95)
+
+        def _ppf(self, q):
+            evaluated.extend(q)
+            return np.sqrt(stats.ncx2.ppf(q, 1, 1.95**2))
+
+    variable = as_marginal(Counted(a=0))
+    assert not variable.has_ties
+    evaluated.clear()
+    z = np.random.default_rng(1).standard_normal(1000)
+    few = variable.fast_transform()(z[:10])
+    assert len(evaluated) == 10
+    np.testing.assert_allclose(few, variable.fast_transform()(z)[:10], rtol=1e-8)
+    np.testing.assert_allclose(
+        few, as_marginal(stats.foldnorm(1.95)).from_normal(z)[:10], rtol=1e-10
+    )

@@ -169,7 +169,8 @@ def _collected(
     if wanted is not None:
         found = _chosen(found, [wanted] if isinstance(wanted, str) else list(map(str, wanted)))
     kept: list[Column] = []
-    left_out, text_columns = {}, {}
+    left_out: dict[str, str] = {}
+    text_columns: dict[str, TextColumn] = {}
     for column in found:
         if column.refusal:
             raise NortaError(column.refusal)
@@ -201,7 +202,8 @@ def _side_by_side(columns: list[Column], length: int) -> Array:
     """The (n, d) values. Each column lets go of its own, so that none is held twice for long."""
     values = np.empty((length, len(columns)), order="F")
     for j, column in enumerate(columns):
-        values[:, j] = column.spread(length)
+        is_full = len(column.values) == length
+        values[:, j] = column.values if is_full else column.spread(length)
         column.values = np.empty(0)
     return values
 

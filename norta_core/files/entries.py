@@ -51,6 +51,10 @@ class MissingEntriesError(NortaError):
     """
 
 
+class PercentagesError(NortaError):
+    """The entries look like percentages, but nothing in the table says that they are."""
+
+
 class Entries:
     """The values in a layout's cells. Its public methods are steps, to be taken in their order."""
 
@@ -99,7 +103,7 @@ class Entries:
             reason = "the table says so"
         elif typical > _TYPICAL_PERCENTAGE and (lacks_diagonal or has_ones):
             cell = self.cells[np.abs(self.values) > _TYPICAL_PERCENTAGE].min()
-            raise NortaError(
+            raise PercentagesError(
                 f"{self.grid.quote(cell)}, and most entries are that far beyond ±1. If they are "
                 "percentages, write 100 on the diagonal, or % after each of them."
             )

@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from norta_core.errors import LimitError, NortaError
+from norta_core.files.entries import CovarianceError, MissingEntriesError, PercentagesError
 from norta_core.files.links import is_link
-from norta_core.files.matrix import CovarianceError, MissingEntriesError, read_matrix
+from norta_core.files.matrix import read_matrix
 from norta_core.files.specs import spec_text
 from norta_core.files.tables.grid import Grid
 from norta_core.files.tables.reading import read_grids
@@ -43,7 +44,7 @@ def recognise(data: bytes, limits: Limits) -> str:
 def _is_matrix(data: bytes, limits: Limits) -> bool:
     try:
         matrix = read_matrix(data, limits=limits)
-    except (CovarianceError, MissingEntriesError):
+    except (CovarianceError, MissingEntriesError, PercentagesError):
         return True
     except LimitError:
         return False

@@ -98,8 +98,8 @@ def _read(data: bytes, grid: Grid, columns: list[Column], mark: str) -> tuple[li
         memory_pool=pa.system_memory_pool(),  # Arrow's own pool keeps what it has once taken.
     )
     length = _count_lines(data) - 1
-    numeric, textual = np.flatnonzero(has_words == 0), np.flatnonzero(has_words)
-    if not len(numeric) or length * len(columns) > len(data):  # Or many lines are empty.
+    numeric, textual = np.flatnonzero(has_words == 0).tolist(), np.flatnonzero(has_words).tolist()
+    if not numeric or length * len(columns) > len(data):  # Or many lines are empty.
         raise _IrregularError
     values = {j: np.empty(length) for j in numeric}
     texts: dict[int, list[Any]] = {j: [] for j in textual}
@@ -108,14 +108,14 @@ def _read(data: bytes, grid: Grid, columns: list[Column], mark: str) -> tuple[li
         checkpoint(done / length)
         if done + batch.num_rows > length:
             raise _IrregularError
-        block = np.array([batch[int(j)].to_numpy(zero_copy_only=False) for j in numeric])
+        block = np.array([batch[j].to_numpy(zero_copy_only=False) for j in numeric])
         for j, part in zip(numeric, block, strict=True):
             values[j][done : done + batch.num_rows] = part
         # A row without any number may be a remark, and Arrow takes "inf" for a number.
         if np.isinf(block).any() or np.isnan(block).all(axis=0).any():
             raise _IrregularError
         for j in textual:
-            texts[j].append(batch[int(j)])
+            texts[j].append(batch[j])
         done += batch.num_rows
     if done != length or may_end_in_a_total(values.values()):
         raise _IrregularError

@@ -81,8 +81,9 @@ def _numbers_are_names(grid: Grid, row: int) -> bool:
         if values[0] in _YEARS:
             unlike += not np.isin(below, _YEARS).all()
         elif len(below) >= (_FEW_ROWS if values[0] == 0 else _MANY_ROWS):
-            fractional += np.all(below % 1)
-            unlike += np.all(below % 1) or not below.min() <= grid.values[cell] <= below.max()
+            are_fractions = bool(np.all(below % 1))
+            fractional += are_fractions
+            unlike += are_fractions or not below.min() <= grid.values[cell] <= below.max()
     return unlike > len(sample) / 2 or (values[0] == 0 and fractional > 0)
 
 

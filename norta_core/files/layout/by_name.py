@@ -37,7 +37,7 @@ def labelled_both_ways(sheet: Sheet) -> Layout | None:
             return True
         return bool(sheet.number[rows, column].any()) and not is_summary(heading)
 
-    columns = np.array([column for column in columns if is_variable(column)], int)
+    columns = columns[np.array(list(map(is_variable, columns.tolist())), bool)]
     if not sheet.number[np.ix_(rows, columns)].any():
         sheet.grid.refuse_uncalculated()
         raise NoTableError(f"There are no numbers below the labels in row {sheet.lines[top] + 1}.")
@@ -67,7 +67,7 @@ def _corner(sheet: Sheet) -> tuple[int, int] | None:
     best, most_shared = None, 0
     for side in dict.fromkeys([*range(min(3, width)), width - 1]):
         rows = np.flatnonzero((sheet.cells[:, side] != EMPTY) & ~sheet.number[:, side])
-        last_row_of = {}
+        last_row_of: dict[str, int] = {}
         for row, label in zip(rows, sheet.texts(sheet.cells[rows, side]), strict=True):
             if label.strip("-–—−."):
                 last_row_of |= dict.fromkeys(_keys(label), row)

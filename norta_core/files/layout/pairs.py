@@ -75,7 +75,7 @@ def _columns(sheet: Sheet, rows: Indices, header: int | None) -> tuple[int, int,
 
     if not of_names and len(of_numbers) == 3:
         is_headed = is_correlation(headings[of_numbers[2]])
-        if _are_numbered_pairs(sheet, sheet.cells[np.ix_(rows, of_numbers)], is_headed):
+        if _are_numbered_pairs(sheet, sheet.cells[rows][:, of_numbers], is_headed):
             of_names, of_numbers = of_numbers[:2], of_numbers[2:]
     if len(of_names) < 2:
         return None
@@ -123,7 +123,7 @@ def _variables(sheet: Sheet, first: Indices, second: Indices) -> tuple[list[str]
     encoded = texts.combine_chunks().dictionary_encode()
     spellings = encoded.dictionary.to_pylist()
     position: dict[str, int] = {}
-    names = []
+    names: list[str] = []
     for spelling in spellings:
         if position.setdefault(folded(spelling), len(names)) == len(names):
             names.append(tidy(spelling))

@@ -1,6 +1,7 @@
 """A grid as a rectangle, which the recognisers search, and what they find in it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ class Sheet:
         if height > rows_per_variable * (min(width, self.limits.variables) + MARGIN):
             raise _not_a_matrix(height, width, self.limits)
 
-    def text(self, cell: int) -> str:
+    def text(self, cell: Any) -> str:
         return "" if cell == EMPTY else tidy(self.grid.text(cell))
 
     def texts(self, cells: Indices) -> list[str]:
@@ -93,10 +94,10 @@ class Sheet:
     def count_ones(self, cells: Indices) -> int:
         return int(np.sum(self.grid.values[cells[cells != EMPTY]] == 1))
 
-    def mark_as_labels(self, place: object) -> None:
+    def mark_as_labels(self, place: Any) -> None:
         """From now on, the numbers at this index into `cells` count as words."""
-        self.word[place] |= self.number[place]  # type: ignore[index]
-        self.number[place] = False  # type: ignore[index]
+        self.word[place] |= self.number[place]
+        self.number[place] = False
 
     def shift_right(self, row: int, start: int) -> None:
         """Move a row's cells from column `start` on by one place."""

@@ -158,7 +158,7 @@ _ROW_RECOGNISERS = {
 def explain_rows(sheet: Sheet, own: Mask) -> dict[int, str]:
     """What each row with numbers is, for those outside the matrix that are anything known."""
     unexplained = ~own & sheet.number.any(axis=1)
-    explained = {}
+    explained: dict[int, str] = {}
     for what, recogniser in _ROW_RECOGNISERS.items():
         if unexplained.any():
             found = unexplained & recogniser(sheet, own)

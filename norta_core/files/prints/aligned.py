@@ -15,6 +15,7 @@ from norta_core.files.tables.delimited import likely_separators
 
 Table: TypeAlias = list[list[str]]  # A header and its rows, all of one length.
 
+_MAX_PARAGRAPHS = 2_000
 _SERIES_FOOTER = re.compile(r"(Name: .*, )?dtype: float\d+")
 _FRACTION = re.compile(r"\d*\.\d+")
 _TWO_CELLS = re.compile(r"  |^[-+−.,\d%*e]*\d[%*]*( (?:[-+−.,\d%*e]+|NA|NaN|n/a))+$")
@@ -25,7 +26,11 @@ def pandas_series(text: str, notes: list[str]) -> str:
     lines = [line for line in printed_lines(text) if line]
     if len(lines) < 2 or not _SERIES_FOOTER.fullmatch(lines[-1]):
         return text
-    spans = _spans(lines[:-1])
+    spans: list[tuple[int, int]] = []
+    for start, end in _spans(lines[:-1]):
+        if spans and start - spans[-1][1] == 1:  # A space inside the labels.
+            start = spans.pop()[0]
+        spans.append((start, end))
     if not spans:
         return text
     return tab_separated([line[start:end].strip() for start, end in spans] for line in lines[:-1])
@@ -44,7 +49,7 @@ def aligned_columns(text: str, notes: list[str]) -> str:
     for is_filled, group in itertools.groupby(lines, bool):
         paragraph = list(group)
         found = _tables(paragraph) if is_filled else [[[""] for _ in paragraph]]
-        if found is None:
+        if found is None or len(tables) > _MAX_PARAGRAPHS:
             return text
         for table in found:
             _add(table, tables, is_continued)
@@ -110,11 +115,11 @@ def _columns(header: str, rows: list[str]) -> list[list[str]] | None:
         if spans and _belong_together(spans[-1], (start, end), header, rows, len(spans) == 1):
             start = spans.pop()[0]
         spans.append((start, end))
-    columns = []
+    columns: list[list[str]] = []
     for start, end in spans:
         padded = [line[start:end].ljust(end - start) for line in lines]
         cells = [cell.strip() for cell in padded]
-        filled = [cell for cell in padded if cell.strip()]
+        filled = [cell for cell in padded[1:] if cell.strip()]
         is_flush = any(all(cell[edge] != " " for cell in filled) for edge in (0, -1))
         is_index = not columns and not cells[0]
         is_whole = is_flush and any(cells[1:]) and not any(map(_TWO_CELLS.search, cells))

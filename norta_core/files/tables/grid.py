@@ -147,6 +147,8 @@ class Grid:
         """Those of `cells` whose whole text fits the pattern, in any case."""
         import pyarrow.compute as pc
 
+        if not len(cells):
+            return cells
         fits = pc.match_substring_regex(self.texts.take(cells), f"(?i)^(?:{pattern})$")
         return cells[fits.to_numpy()]
 

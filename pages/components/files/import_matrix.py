@@ -52,10 +52,11 @@ class _Preview(NamedTuple):
 
 
 def import_matrix(content: bytes, identity: object) -> None:
-    source, preview = st.columns(2, gap="medium")
-    with source:
-        reading = _reading(content, identity)
-        found = reading.matrix if reading else None
+    reading = _reading(content, identity)
+    found = reading.matrix if reading else None
+    show_notes(found.notes if found else ())
+    choices, preview = st.columns(2, gap="medium")
+    with choices:
         picture = _offer(reading, found) if reading and found else None
     with preview:
         if picture is None:
@@ -93,7 +94,6 @@ def _read(content: bytes, options: dict[str, Any]) -> _Reading:
 
 def _offer(reading: _Reading, matrix: MatrixFile) -> _Preview:
     """The choices for a matrix that was read. Returns it as it would be used."""
-    show_notes(matrix.notes)
     values, spec = _repaired_if_asked(reading, matrix), state.spec()
     d, repaired = len(values), values is not matrix.values
     names = matrix.names or [f"row {k + 1}" for k in range(d)]

@@ -15,8 +15,11 @@ import numpy as np
 from scipy import special, stats
 
 from benchmarks.timing import best_seconds, print_table
-from norta_core import Spec, fit
+from norta_core import Spec, Workspace, fit, outcome
 from norta_core._support.matrices import Array
+from norta_core.outcomes.alternatives import Alternatives
+from norta_core.outcomes.dependence import comparison_steps
+from norta_core.outcomes.formula import parse
 from norta_core.targets.patterns import autoregressive
 
 N, TARGET = 10**6, autoregressive(10, 0.5)
@@ -72,6 +75,31 @@ def design_rows() -> Iterator[tuple[object, ...]]:
         yield f"ours, {design}", seconds, peer / seconds, seconds / floor, peak / output
 
 
+def outcome_rows() -> Iterator[tuple[object, ...]]:
+    n, target = 10**5, autoregressive(12, 0.5)
+
+    def spec() -> Spec:
+        return Spec((mixed_marginals() + mixed_marginals())[:12], target)
+
+    def by_hand() -> Array:
+        z = np.random.default_rng(1).standard_normal((n, 12)) @ np.linalg.cholesky(target).T
+        pairs = zip(mixed_marginals() * 2, special.ndtr(z).T, strict=False)
+        return np.percentile(sum(distribution.ppf(u) for distribution, u in pairs), [50, 80, 99])
+
+    def compared() -> object:
+        workspace = Workspace(spec())
+        return list(comparison_steps(Alternatives(workspace), parse(None, workspace.spec), 1))
+
+    peer = best_seconds(by_hand, 1)
+    yield "SciPy's ppf, summed", peer, 1.0
+    for title, work in (
+        ("the table of the total", lambda: outcome(fit(spec()), n=n, seed=1).table()),
+        ("the total under four copulas", compared),
+    ):
+        seconds = best_seconds(work)
+        yield title, seconds, seconds / peer
+
+
 def streaming_rows() -> Iterator[tuple[object, ...]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "spec.json"
@@ -89,6 +117,11 @@ def main() -> None:
         "10⁶ × 10 mixed samples, set-up included",
         ("", "seconds", "times faster than ppf", "times the normals", "peak memory / output"),
         design_rows(),
+    )
+    print_table(
+        "The total of 100,000 × 12 mixed samples, set-up included",
+        ("", "seconds", "times SciPy's"),
+        outcome_rows(),
     )
     if os.name == "posix":
         print_table(

@@ -32,6 +32,12 @@ class Estimate:
     The interval is that of independent rows; the other designs are usually closer. `margin` is NaN
     where the rows are too few to tell.
 
+    Attributes
+    ----------
+    label : str
+        Which figure it is, such as "P80".
+    value, margin : float
+
     Examples
     --------
     >>> print(Estimate("Mean", 1234.5678, 2.34))
@@ -136,7 +142,13 @@ class Outcome:
         return self.estimate_mean_beyond(percent).value
 
     def chance_above(self, threshold: float) -> float:
-        """The share of rows, from 0 to 1, in which the outcome is greater than `threshold`."""
+        """The share of rows, from 0 to 1, in which the outcome passes a threshold.
+
+        Parameters
+        ----------
+        threshold : float
+            A row that equals it does not count.
+        """
         return self.estimate_chance_above(threshold).value
 
     def estimate_mean(self) -> Estimate:
@@ -186,7 +198,17 @@ class Outcome:
         return Estimate(label, chance, (shift + spread) / (n + _Z_95**2))
 
     def table(self, beyond: float = 95) -> list[Estimate]:
-        """The mean, P5 to P99.9, and the mean beyond the percentile `beyond`."""
+        """The mean, P5 to P99.9, and the mean beyond a percentile.
+
+        Parameters
+        ----------
+        beyond : float, default 95
+            That percentile, at least 0 and below 100.
+
+        Returns
+        -------
+        list of Estimate
+        """
         percentiles = map(self.estimate_percentile, PERCENTILES)
         return [self.estimate_mean(), *percentiles, self.estimate_mean_beyond(beyond)]
 

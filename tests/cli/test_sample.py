@@ -13,8 +13,8 @@ def table(text):
 
 
 def test_matched_rows_have_a_target_that_norta_misses(norta):
-    status, out, _ = norta("sample li-hammond.json -n 1000 --seed 1 --design matched")
-    assert status == 0
+    status, out, err = norta("sample li-hammond.json -n 1000 --seed 1 --design matched")
+    assert status == 0 and "then matched to the target" in err and "these 1,000 rows" not in err
     np.testing.assert_allclose(table(out).corr(), example("li-hammond").correlation, atol=1e-5)
     assert "miss the target by up to" in norta("sample project-cost.json -n 4 --design matched")[2]
 

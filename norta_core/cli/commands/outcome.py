@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> None:
     formulas = saved.parse_all(saved.outcomes_of(workspace), workspace.spec)
     model = chosen_model(workspace, options)
     sample = saved.run(model, formulas, workspace.rows, workspace.seed, workspace.design)
-    notes = [*model_notes(model).all(), *sample.caveats]
+    notes = [*model_notes(model).for_design(workspace.design), *sample.caveats]
     parts = [f"Rows: {workspace.rows:,}; seed: {workspace.seed}; design: {workspace.design}"]
     alternatives, comparisons = Alternatives(workspace), {}
     for name, formula in formulas.items():

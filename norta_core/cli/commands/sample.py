@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     workspace = chosen_workspace(options)
-    n, seed = options.n, options.seed
+    n, seed, design = options.n, options.seed, options.design or workspace.design
     if _saves_its_rows(workspace):
         n = workspace.rows if n is None else n
         seed = workspace.seed if seed is None else seed
@@ -33,11 +33,11 @@ def run(options: argparse.Namespace) -> None:
         model,
         n,
         seed=seed,
-        design=options.design or workspace.design,
+        design=design,
         workspace=workspace,
         outcomes=options.outcomes,
     )
-    for sentence in model_notes(model).all():
+    for sentence in model_notes(model).for_design(design):
         note(sentence)
 
 

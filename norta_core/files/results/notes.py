@@ -7,6 +7,10 @@ from norta_core.fitting import accuracy_caveat, changes_made
 from norta_core.model import Model, NortaModel
 from norta_core.student_model import StudentModel
 
+_THEN_REORDERED = (
+    "That is the model's miss. Its rows are then matched to the target, and another note says so "
+    "if they miss it too."
+)
 _ZERO_IS_NOT_INDEPENDENCE = (
     "Under the t copula a correlation of 0 does not mean independence: all variables tend to be "
     "extreme in the same rows."
@@ -21,8 +25,10 @@ class ModelNotes:
     remarks: list[str]
     caveats: list[str]
 
-    def all(self) -> list[str]:
-        return [*self.changes, *self.remarks, *self.caveats]
+    def for_design(self, design: str) -> list[str]:
+        """All of them. Matched rows do not share their model's miss, and so add a sentence."""
+        reordered = [_THEN_REORDERED] if self.changes and design == "matched" else []
+        return [*self.changes, *reordered, *self.remarks, *self.caveats]
 
 
 def model_notes(model: Model) -> ModelNotes:

@@ -7,12 +7,14 @@ import numpy as np
 from norta_core._support.arguments import Seed
 from norta_core._support.matrices import Array, upper
 from norta_core.errors import NortaError
+from norta_core.files.results.notes import model_notes
 from norta_core.files.tables.xlsx_out import SPEC_SHEET, WorkbookWriter, row_xml
 from norta_core.model import Model
 from norta_core.outcomes.formula import parse
 from norta_core.outcomes.result import Outcome
 from norta_core.outcomes.saved import outcomes_of
 from norta_core.sampling.checks import marginal_checks, model_correlation, rows_for_correlations
+from norta_core.sampling.matched import NOT_INDEPENDENT
 from norta_core.spec import Spec
 from norta_core.spec_format import to_cells
 from norta_core.workspace import Workspace
@@ -31,6 +33,9 @@ def write_record(
     """`sampling` is the number of rows, the seed and the design. Figures come from `first_rows`."""
     spec, (n, seed, design) = model.spec, sampling
     correlated_rows = rows_for_correlations(first_rows, spec)
+    notes = [*model_notes(model).for_design(design), *notes]
+    if design == "matched":
+        notes.append(NOT_INDEPENDENT)
     about = [
         ("Method", model.description),
         # As text, since Excel keeps only 15 digits of a number.

@@ -147,11 +147,11 @@ def _changes(workspace: Workspace, model: Model) -> Iterator[str]:
     spec, notes = workspace.spec, model_notes(model)
     if not notes.changes:
         yield _tag("p", "Nothing was changed: the model has the target's correlations.")
-    yield from map(_note, notes.all())
+    yield from map(_note, notes.for_design(workspace.design))
     for name, variable in zip(spec.names, spec.marginals, strict=True):
         yield from (_note(f"{name}: {note}") for note in variable.notes)
     if workspace.design == "matched":
-        yield _note(f"The rows were then reordered towards the target. {NOT_INDEPENDENT}")
+        yield _note(NOT_INDEPENDENT)
     if notes.changes:
         locked = [spec.pair_name(rule.i, rule.j) for rule in workspace.rules if rule.locked]
         if locked:

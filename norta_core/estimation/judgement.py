@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 from norta_core._support.arguments import one_of
 from norta_core._support.matrices import Array
@@ -264,12 +264,29 @@ def _best_placement(
     family: str, shape: float, percents: Array, values: Array, from_zero: bool
 ) -> _Placement:
     """For one shape, values ≈ loc + scale × (standard quantiles) is a linear regression."""
-    quantiles = _member(family, shape, 0, 1).ppf(percents / 100)
+    quantiles = _standard_quantiles(family, shape, percents / 100)
     mean_quantile, mean_value = (0, 0) if from_zero else (quantiles.mean(), values.mean())
     x, y = quantiles - mean_quantile, values - mean_value
     scale = (x @ y) / (x @ x)
     error = np.linalg.norm((scale * x - y) / (values[-1] - values[0]))
     return _Placement(mean_value - scale * mean_quantile, scale, np.nan_to_num(error, nan=np.inf))
+
+
+def _standard_quantiles(family: str, shape: float, p: Array) -> Array:
+    """Those of `_member(family, shape, 0, 1)`. Making a marginal for each shape tried is slow."""
+    if family == "lognorm":
+        return np.exp(shape * special.ndtri(p))
+    if family == "gamma":
+        return special.gammaincinv(shape, p)
+    if family == "weibull_min":
+        return (-np.log1p(-p)) ** (1 / shape)
+    if family == "pert":
+        return special.betaincinv(1 + 4 * shape, 5 - 4 * shape, p)
+    if family == "triang":
+        return np.where(p < shape, np.sqrt(shape * p), 1 - np.sqrt((1 - shape) * (1 - p)))
+    if family == "skewnorm":
+        return stats.skewnorm.ppf(p, shape)
+    return getattr(stats, family).ppf(p)
 
 
 def _checked_percentiles(percentiles: Mapping[float, float]) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from norta_core.files.names import folded, tidy
 from norta_core.files.spec_json import workspace_from_json
 from norta_core.files.tables.grid import Grid
 from norta_core.files.tables.reading import read_grids
+from norta_core.files.tables.sources import decode
 from norta_core.files.tables.xlsx_in import is_workbook, sheet_names
 from norta_core.files.variables.cells import SavedVariables
 from norta_core.files.variables.correlations import (
@@ -25,6 +26,12 @@ from norta_core.files.variables.workbook import HELP_SHEET, SAVED_SHEET
 from norta_core.limits import LIBRARY, Limits
 from norta_core.spec import Spec
 from norta_core.workspace import Workspace
+
+_OPENING_CHARACTERS = 100_000  # Enough of a text to find a list's header and its first rows.
+_NO_LIST = (
+    "No list of variables was found. It needs a header row with Name and Distribution, and one "
+    "row for each variable, such as: Labour | PERT(80, 100, 160)."
+)
 
 
 class NoListError(NortaError):
@@ -87,8 +94,19 @@ def read_variable_list(
     return VariableList(workspace, stated, target is not None, tuple(notes))
 
 
-def holds_a_list(data: bytes, limits: Limits) -> bool:
+def holds_a_list(data: bytes, limits: Limits, encoding: str | None = None) -> bool:
+    """Of a text only the opening is looked at, so that a large data set gets a quick no."""
+    if not is_workbook(data):
+        data = _opening(decode(data, encoding)[0]).encode()
     return any(map(find_header, _grids(data, None, limits)))
+
+
+def _opening(text: str) -> str:
+    if len(text) <= _OPENING_CHARACTERS:
+        return text
+    opening = text[:_OPENING_CHARACTERS]
+    cut_inside_quotes = opening.count('"') % 2 == 1
+    return f'{opening}"' if cut_inside_quotes else opening
 
 
 def _grids(data: bytes, encoding: str | None, limits: Limits) -> Iterator[Grid]:
@@ -105,6 +123,8 @@ def _find_list(
     others: list[Grid] = []
     if is_workbook(data):
         others = list(_grids(data, encoding, limits))
+    elif len(data) > _OPENING_CHARACTERS and not holds_a_list(data, limits, encoding):
+        raise NoListError(_NO_LIST)
     if sheet is not None:
         candidates = read_grids(data, sheet=sheet, encoding=encoding, limits=limits)
     else:
@@ -112,10 +132,7 @@ def _find_list(
     for grid in candidates:
         if header := find_header(grid):
             return grid, header, [other for other in others if other.sheet != grid.sheet]
-    raise NoListError(
-        "No list of variables was found. It needs a header row with Name and Distribution, and "
-        "one row for each variable, such as: Labour | PERT(80, 100, 160)."
-    )
+    raise NoListError(_NO_LIST)
 
 
 def _saved_workspace(data: bytes, limits: Limits, notes: list[str]) -> Workspace | None:

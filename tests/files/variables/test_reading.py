@@ -187,6 +187,11 @@ def test_what_is_no_list_or_too_long_a_one_is_refused():
         load_spec(f"name,distribution\n{rows}".encode(), limits=DASHBOARD)
 
 
+def test_a_long_list_is_read_whole_wherever_its_opening_is_cut():
+    rows = "".join(f'x{k},"PERT(1, 2, 3)","{"A long remark, " * 200}"\n' for k in range(40))
+    assert read(f"name,distribution,notes\n{rows}")[0].d == 40
+
+
 def test_a_list_joins_a_spec_without_disturbing_its_correlations():
     spec, _ = read(workbook(List=THREE, Pairs=[["a", "b", 0.5], ["b", "c", 0.2]]))
     more, _ = read("Name;Distribution;Group\nA;Gamma(2, 3);G\nc;7\nd;Poisson(1)")

@@ -130,10 +130,11 @@ def repair_figure(rows: Sequence[RepairRow], statistic: str, *, with_published: 
         height=430,
         showlegend=True,
         uirevision=statistic,
-        xaxis=axis(_DIMENSION, domain=[0, 0.45], **dimensions),
-        xaxis2=axis(_DIMENSION, domain=[0.55, 1], anchor="y2", **dimensions),
+        xaxis=axis(_DIMENSION, domain=[0, 0.47], **dimensions),
+        xaxis2=axis(_DIMENSION, domain=[0.53, 1], anchor="y2", **dimensions),
         yaxis=_error_axis(f"largest error (L∞), {summary}", (1, 2, 5)),
-        yaxis2=_error_axis(f"sum of errors (L1), {summary}", (1,)) | {"anchor": "x2"},
+        yaxis2=_error_axis(f"sum of errors (L1), {summary}", (1,))
+        | {"anchor": "x2", "side": "right"},
         shapes=[upright | {"xref": panel} for panel in ("x", "x2")],
     )
 

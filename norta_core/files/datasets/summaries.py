@@ -149,10 +149,9 @@ def _agrees(row: Array, candidates: Array, rounding: Any, share: float) -> bool:
 
 def _last_place(row: Array) -> Array:
     """The value of each number's last decimal place: 0.01 for 3.25."""
-    unit = np.zeros(len(row))
-    for decimals in range(12, -1, -1):
-        unit[np.round(row, decimals) == row] = 10.0**-decimals
-    return unit
+    scales = 10.0 ** np.arange(13)[:, None]
+    is_whole = np.round(row * scales) / scales == row
+    return np.max(is_whole / scales, axis=0)
 
 
 def may_end_in_a_total(columns: Iterable[Array]) -> bool:

@@ -68,7 +68,7 @@ def _corner(sheet: Sheet) -> tuple[int, int] | None:
     for side in dict.fromkeys([*range(min(3, width)), width - 1]):
         rows = np.flatnonzero((sheet.cells[:, side] != EMPTY) & ~sheet.number[:, side])
         last_row_of: dict[str, int] = {}
-        for row, label in zip(rows, sheet.texts(sheet.cells[rows, side]), strict=True):
+        for row, label in zip(rows.tolist(), sheet.texts(sheet.cells[rows, side]), strict=True):
             if label.strip("-–—−."):
                 last_row_of |= dict.fromkeys(_keys(label), row)
         for top in rows_of_words:

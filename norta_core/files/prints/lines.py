@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 # Nobody prints more than this on a screen. A longer text is not cut into a list of lines.
 LONGEST_PRINT = 5_000_000
+_MAX_PRINTED_LINES = 100_000
 
 
 def printed_lines(text: str) -> list[str]:
     """The lines of `text` without trailing spaces, or none if it is too long to be a print."""
-    if len(text) > LONGEST_PRINT:
+    if len(text) > LONGEST_PRINT or max(map(text.count, "\r\n")) > _MAX_PRINTED_LINES:
         return []
     return [line.rstrip(" ") for line in re.split(r"\r\n?|\n", text)]
 

@@ -13,14 +13,14 @@ from norta_core.files.prints.lines import LONGEST_PRINT, tab_separated
 _LONGEST_CODE = 50_000  # Characters around the brackets.
 _OPEN, _CLOSE = r"[\[({]", r"[\])}]"
 _LIKELY_LITERAL = re.compile(rf"\[\s*(?:[-+.\d\[%#]|n[ap]|array)|rbind\(|{_OPEN}\s*{_OPEN}")
-_COMMENT = re.compile(r"(?:#|(?<![\d(])%|//)[^\n\"']*$", re.MULTILINE)
+_STRING = r"""(?:"[^"\n]*"|'[^'\n]*')"""
+_STRING_OR_COMMENT = re.compile(rf"({_STRING})|(?:#|(?<![\d(])%|//).*")
 _CONTINUATION_PROMPT = re.compile(r"^ *\.\.\.:? (?=.*[\d\])])(?= *[\[\])]| +[-.\d])", re.MULTILINE)
 _SCALAR_TYPE = re.compile(r"\b(?:np|numpy)\.(?:float|int)\d+\(([^()]*)\)")
 _MISSING_VALUE = re.compile(r"[-+]?\b(?:(?:np\.|numpy\.)?nan|NaN|None|null)\b")
 _ARRAY_CALL = re.compile(r"\b(?:(?:np\.|numpy\.)?array|rbind|c)(?=\()")
 _LITERAL = re.compile(rf"{_OPEN}(?:[-+−\d.,;…\s\[\](){{}}]++|(?<=[\d.])[eE]|NA)*+")
 _INNERMOST = re.compile(rf"{_OPEN}([^\[\](){{}}]*+){_CLOSE}")
-_STRING = r"""(?:"[^"\n]*"|'[^'\n]*')"""
 _LIST_OF_NAMES = re.compile(rf"{_OPEN}\s*{_STRING}(?:[\s,]+{_STRING})+[\s,]*{_CLOSE}")
 _R_MATRIX = re.compile(
     r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:matrix|structure)\(\s*(?:data\s*=\s*)?"
@@ -35,7 +35,8 @@ def bracketed_rows(text: str, notes: list[str]) -> str:
     """``R = np.array([[1, 0.5], [0.5, 1]])`` or ``[1 .5; .5 1]``, however its lines are broken."""
     if not _LIKELY_LITERAL.search(text[:_LONGEST_CODE]):
         return text
-    code = _CONTINUATION_PROMPT.sub("", _COMMENT.sub("", text.replace("\r\n", "\n")))
+    code = _STRING_OR_COMMENT.sub(r"\1", text.replace("\r\n", "\n"))
+    code = _CONTINUATION_PROMPT.sub("", code)
     code = _MISSING_VALUE.sub("NA", _ARRAY_CALL.sub("", _SCALAR_TYPE.sub(r"\1", code)))
     longest = max(_LITERAL.finditer(code), key=lambda run: run.end() - run.start(), default=None)
     if longest is None:

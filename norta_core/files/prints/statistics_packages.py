@@ -14,7 +14,7 @@ _STATA_REMARK = re.compile(r"\. [a-z].*|\(obs=[\d,]+\)|\.")
 _STATA_LISTED_ROW = re.compile(r" *\d+\. \|.*\|")
 _SAS_TITLE = re.compile(r"Correlation Coefficients|Kendall Tau b Corr")
 _SAS_ROW = re.compile(r" *(\S+)((?: +(?:-?\d\.\d{5}|\.))+)")  # P-values have four decimals.
-_SAS_TESTS = re.compile(r"[^<]*?(?:(?:^| +)(?:<?\d?\.\d{4}|\d+|\.))*+")
+_SAS_TESTS = re.compile(r"[^<]{0,300}?(?:(?:^| +)(?:<?\d?\.\d{4}|\d+|\.))*+")
 _MATLAB_BLOCK = re.compile(r" *Columns? \d+(?: (?:through|and) \d+)?:?")
 _MATLAB_FACTOR = re.compile(r" *1\.0+e[-+]\d+ +\*")
 

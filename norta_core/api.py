@@ -32,7 +32,7 @@ from norta_core.exact import (
     fit_chessboard,
     fit_exact,
 )
-from norta_core.examples import EXAMPLES, example
+from norta_core.examples import EXAMPLES, Example, example
 from norta_core.files import (
     VariableListError,
     load_spec,
@@ -89,6 +89,7 @@ __all__ = [
     "Estimate",
     "Evidence",
     "ExactModel",
+    "Example",
     "FamilyFit",
     "FormulaError",
     "InfeasibleError",

@@ -11,6 +11,7 @@ from norta_core.examples.gallery import example
 from norta_core.fitting import fit_quietly
 from norta_core.model import Model
 from norta_core.sampling.stages import pair_stages, scattered
+from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec
 from norta_core.targets import EntryRange, entry_range
 from norta_core.targets.patterns import equal_correlation
@@ -97,7 +98,11 @@ def totals(rho: float) -> Totals:
     norta = fit_quietly(spec)
     # The lesson shows the rows' correlation itself, so a note on their miss would add nothing.
     rows = np.vstack(list(norta.blocks(ROWS, 1, "matched", report=lambda note: None)))
-    matched = Total(float(upper(np.corrcoef(rows.T)).mean()), float(rows.sum(axis=1).std()), rows)
+    matched = Total(
+        float(upper(sample_correlation(rows, "pearson")).mean()),
+        float(rows.sum(axis=1).std()),
+        rows,
+    )
     exact = fit_exact_quietly(spec, prefer="quick")
     return Totals(_deviation_of_sum(spec.correlation), of_model(norta), matched, of_model(exact))
 

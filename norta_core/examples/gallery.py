@@ -10,7 +10,7 @@ from norta_core.diagnosis import Verdict
 from norta_core.marginals import Marginal, marginal
 from norta_core.random_matrices import random_correlation
 from norta_core.spec import Spec
-from norta_core.workspace import Workspace
+from norta_core.workspace import SavedOutcome, Workspace
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,8 @@ def example(name: str) -> Spec:
 
 def example_workspace(name: str) -> Workspace:
     """An example's spec together with its outcomes, as the dashboard opens it."""
-    return Workspace(example(name), outcomes=EXAMPLES[name].outcomes)
+    spec = example(name)
+    return Workspace(spec, outcomes=tuple(SavedOutcome(*pair) for pair in EXAMPLES[name].outcomes))
 
 
 @cache

@@ -8,6 +8,7 @@ from norta_core._support.caching import bounded_cache
 from norta_core._support.matrices import Array, upper
 from norta_core.fitting import fit_quietly
 from norta_core.marginals import marginal
+from norta_core.sampling.summary import sample_correlation
 from norta_core.spec import Spec
 from norta_core.targets.patterns import equal_correlation
 
@@ -53,7 +54,7 @@ def tail_risk(tail_df: float | None) -> TailRisk:
     rows = fit_quietly(spec, tail_df=tail_df).sample(ROWS, seed=1, design="sobol")
     totals = np.sort(rows.sum(axis=1))
     return TailRisk(
-        correlation=float(upper(np.corrcoef(rows.T)).mean()),
+        correlation=float(upper(sample_correlation(rows, "pearson")).mean()),
         deviation=float(totals.std()),
         rare_total=float(np.quantile(totals, 1 - RARE)),
         chances=1 - np.searchsorted(totals, LEVELS) / ROWS,

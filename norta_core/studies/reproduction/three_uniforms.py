@@ -31,7 +31,7 @@ def elliptope(divisor: int) -> Iterator[str]:
     (ours,) = finish(failure_study([3], VOLUME_DRAWS // divisor, seed=SEED)).rows
     share = share_with_interval(ours.probability, ours.low, ours.high, places=2)
     draws = published.TABLE_1_DRAWS
-    rows = [
+    rows: list[list[object]] = [
         [
             f"Smallest eigenvalue of Λ<sub>Z</sub> for {grid_point(published.LI_HAMMOND)}",
             "negative",

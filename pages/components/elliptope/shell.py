@@ -1,6 +1,7 @@
 """The view of the shell that NORTA misses, with a point to move through it."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -122,7 +123,7 @@ def _scene(subject: Subject, survey: Survey, at_point: Spec, landings: dict[str,
     scene = st.container()
     factors, best = exaggerations(survey)
     with st.container(horizontal=True, vertical_alignment="center"):
-        hidden = {"label_visibility": "collapsed", "persist_state": "session"}
+        hidden: dict[str, Any] = {"label_visibility": "collapsed", "persist_state": "session"}
         look = st.selectbox("Look", (CUT_OPEN, SEE_THROUGH), key="look", width=135, **hidden)
         dots = st.selectbox("Dots", (RANDOM, GRID, NO_DOTS), key="dots", width=140, **hidden)
         exaggeration = st.selectbox(

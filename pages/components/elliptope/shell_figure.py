@@ -120,7 +120,7 @@ def _cut_faces(cutaway: Cutaway) -> list[Trace]:
     bands = pairwise([centre, *outlines.values()])
     for verdict, (inner, outer) in zip(outlines, bands, strict=True):
         if np.abs(outer - inner).max() > _THINNEST_BAND:
-            look = {"color": _CUT_COLOURS[verdict], "showlegend": True}
+            look: Trace = {"color": _CUT_COLOURS[verdict], "showlegend": True}
             band = band_mesh(inner, outer)
             traces.append(scene.mesh(region_name(verdict), *band, scene.MATT, **look))
     folds = np.stack([centre[:, 0], outlines[Verdict.INFEASIBLE][:, 0]], axis=1)

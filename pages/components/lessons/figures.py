@@ -206,7 +206,7 @@ def tail_figure(norta: TailRisk, chosen: TailRisk, name: str) -> go.Figure:
     if chosen is not norta:
         traces[-1] |= {"fill": "tonexty", "fillcolor": style.faded(style.RED, 0.15)}
     odds = [10, 100, 1000]
-    ticks = {"tickvals": [1 / n for n in odds], "ticktext": [f"1 in {n:,}" for n in odds]}
+    ticks: Trace = {"tickvals": [1 / n for n in odds], "ticktext": [f"1 in {n:,}" for n in odds]}
     return figure(
         traces,
         title="The chance of a higher total",

@@ -1,5 +1,7 @@
 """Córdoba et al.'s figures 1 and 2: the moves that their chain accepts at 1,000 variables."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
@@ -19,7 +21,7 @@ VARIANCES = np.logspace(-6, -1, 16)
 ROWS = (1, 50, 250, 500, 999)
 PROPOSALS = 500
 _ROWS_POOLED = 9  # Neighbouring rows accept alike, so pooling them smooths the contours.
-_SHARE = {"tickformat": ".0%", "hoverformat": ".0%", "range": [-0.03, 1.03]}
+_SHARE: dict[str, Any] = {"tickformat": ".0%", "hoverformat": ".0%", "range": [-0.03, 1.03]}
 _VARIANCE_AXIS = {"type": "log", "dtick": 1, "exponentformat": "power"}
 
 

@@ -13,8 +13,9 @@ _STATA_RULE = re.compile(r" *-+\+-+")
 _STATA_REMARK = re.compile(r"\. [a-z].*|\(obs=[\d,]+\)|\.")
 _STATA_LISTED_ROW = re.compile(r" *\d+\. \|.*\|")
 _SAS_TITLE = re.compile(r"Correlation Coefficients|Kendall Tau b Corr")
+_SAS_LINE_SIZE = 256  # The most that a listing allows.
 _SAS_ROW = re.compile(r" *(\S+)((?: +(?:-?\d\.\d{5}|\.))+)")  # P-values have four decimals.
-_SAS_TESTS = re.compile(r"[^<]{0,300}?(?:(?:^| +)(?:<?\d?\.\d{4}|\d+|\.))*+")
+_SAS_TESTS = re.compile(r"[^<]*?(?:(?:^| +)(?:<?\d?\.\d{4}|\d+|\.))*+")
 _MATLAB_BLOCK = re.compile(r" *Columns? \d+(?: (?:through|and) \d+)?:?")
 _MATLAB_FACTOR = re.compile(r" *1\.0+e[-+]\d+ +\*")
 
@@ -84,7 +85,8 @@ def sas_correlations(text: str, notes: list[str]) -> str:
     below_a_row = has_tests = False
     for k in range(titles[0], len(lines)):
         words = lines[k].split()
-        if below_a_row and words and k not in rows and _SAS_TESTS.fullmatch(lines[k]):
+        is_short = 0 < len(lines[k]) <= _SAS_LINE_SIZE
+        if below_a_row and is_short and k not in rows and _SAS_TESTS.fullmatch(lines[k]):
             has_tests = True  # The line may begin with the variable's description.
         elif k in rows or (words and names.issuperset(words)):
             label, entries = (words[0], words[1:]) if k in rows else ("", words)

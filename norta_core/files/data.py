@@ -16,11 +16,11 @@ from norta_core.errors import LimitError, NortaError
 from norta_core.files.datasets.column import Column, TextColumn, reason_to_leave_out
 from norta_core.files.datasets.from_arrays import frame_columns, is_parquet, parquet_columns
 from norta_core.files.datasets.from_clean_csv import clean_csv_columns
-from norta_core.files.datasets.from_grid import find_columns
+from norta_core.files.datasets.from_grid import columns_of_words, find_columns
 from norta_core.files.names import positions, quoted
 from norta_core.files.tables.grid import MAX_COLUMNS, Expected, Grid
 from norta_core.files.tables.numbers import check_decimal_mark
-from norta_core.files.tables.reading import Reading, naming_the_sheet, readings
+from norta_core.files.tables.reading import Reading, naming_the_sheet, read_grids, readings
 from norta_core.files.tables.sources import read_bytes
 from norta_core.files.tables.xlsx_in import is_workbook
 from norta_core.limits import LIBRARY, Limits
@@ -135,6 +135,10 @@ def read_data(
             return _collected(*find_columns(grid, decimal, notes), notes, columns, text, limits)
 
     grid = _first_with_a_table(ways) if is_workbook(data) else ways[0]()
+    if text and not grid.is_number.any():  # Such as a survey of yes and no.
+        grids = read_grids(data, sheet=grid.sheet, encoding=encoding, limits=limits)
+        grid = next((other for other in grids if other.aligned and other.columns.any()), grid)
+        return _collected(*columns_of_words(grid), list(grid.notes), columns, text, limits)
     if grid.separator == "  ":
         # Lined-up columns come as close as one space where a value is long.
         with contextlib.suppress(NortaError):

@@ -1,24 +1,26 @@
 """Telling what a file holds: a spec, a list of variables, a matrix or a data set."""
 
 import re
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from norta_core.errors import LimitError, NortaError
 from norta_core.files.entries import CovarianceError, MissingEntriesError, PercentagesError
 from norta_core.files.links import is_link
-from norta_core.files.matrix import read_matrix
+from norta_core.files.matrix import MatrixFile, matrix_from_grid, read_matrix
 from norta_core.files.specs import spec_text
 from norta_core.files.tables.grid import Grid
 from norta_core.files.tables.reading import read_grids
 from norta_core.files.tables.sources import decode
 from norta_core.files.tables.xlsx_in import is_workbook
-from norta_core.files.variables.reading import holds_a_list
+from norta_core.files.variables.reading import holds_a_list, is_list
 from norta_core.limits import Limits
 
 KINDS = ("list", "matrix", "data", "spec")
-_OPENING_CHARACTERS = 100_000  # Enough of a text to find a list's header and its first rows.
+_OPENING_CHARACTERS = 100_000  # Enough of a text to hold a link.
 _SPEC_KEY = re.compile(r'"(format|variables|family)"\s*:')
 
 
@@ -30,29 +32,37 @@ def recognise(data: bytes, limits: Limits) -> str:
         text, _ = spec_text(data, None, limits)
         if text is not None and _SPEC_KEY.search(text):
             return "spec"
-        opening = data
-        if not is_workbook(data):
-            text = decode(data)[0][:_OPENING_CHARACTERS]
-            if is_link(text):
-                return "spec"
-            opening = text.encode()
-        if holds_a_list(opening, limits):
+        if is_workbook(data):
+            return _kind_of_sheets(list(read_grids(data, limits=limits)), limits)
+        if is_link(decode(data)[0][:_OPENING_CHARACTERS]):
+            return "spec"
+        if holds_a_list(data, limits):
             return "list"
-    return "matrix" if _is_matrix(data, limits) else "data"
+        if _is_matrix(partial(read_matrix, data, limits=limits), read_grids(data, limits=limits)):
+            return "matrix"
+    return "data"
 
 
-def _is_matrix(data: bytes, limits: Limits) -> bool:
+def _kind_of_sheets(sheets: list[Grid], limits: Limits) -> str:
+    """Parsing a workbook is slow, so every question is asked of the same grids."""
+    if any(map(is_list, sheets)):
+        return "list"
+    for grid in sheets:
+        if _is_matrix(partial(matrix_from_grid, grid, limits=limits), [grid]):
+            return "matrix"
+    return "data"
+
+
+def _is_matrix(read: Callable[[], MatrixFile], grids: Iterable[Grid]) -> bool:
+    """Whether `read` gives a matrix, or fails on `grids` that look like one."""
     try:
-        matrix = read_matrix(data, limits=limits)
+        return len(read().values) > 1
     except (CovarianceError, MissingEntriesError, PercentagesError):
         return True
     except LimitError:
         return False
     except NortaError:
-        with suppress(NortaError):
-            return any(map(_looks_like_a_matrix, read_grids(data, limits=limits)))
-        return False
-    return len(matrix.values) > 1
+        return any(map(_looks_like_a_matrix, grids))
 
 
 def _looks_like_a_matrix(grid: Grid) -> bool:

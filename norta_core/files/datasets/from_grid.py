@@ -54,6 +54,21 @@ def find_columns(grid: Grid, decimal: str | None, notes: list[str]) -> tuple[lis
     return columns, len(rows)
 
 
+def columns_of_words(grid: Grid) -> tuple[list[Column], int]:
+    """`find_columns` for a table with no number. Its header is the first of its fullest rows."""
+    header = int(np.argmax(np.bincount(grid.rows, minlength=1)))
+    rows = grid.filled_rows[grid.filled_rows > header]
+    if not len(rows):
+        grid.require_numbers()
+    cells, position = _cells_by_column(grid, rows), _positions(grid, rows)
+    names = column_names(grid, header, rows, np.array(list(cells)))
+    columns = [
+        _column(grid, names.get(j) or f"column {column_letters(j)}", own, position, None, [])
+        for j, own in cells.items()
+    ]
+    return columns, len(rows)
+
+
 def _rows_of_data(grid: Grid, numeric: Mask, header: int | None, notes: list[str]) -> Indices:
     """The rows below the header, without units and rules at the top or remarks at the end."""
     rows: Any = grid.filled_rows

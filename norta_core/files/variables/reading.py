@@ -98,7 +98,11 @@ def holds_a_list(data: bytes, limits: Limits, encoding: str | None = None) -> bo
     """Of a text only the opening is looked at, so that a large data set gets a quick no."""
     if not is_workbook(data):
         data = _opening(decode(data, encoding)[0]).encode()
-    return any(map(find_header, _grids(data, None, limits)))
+    return any(map(is_list, read_grids(data, limits=limits)))
+
+
+def is_list(grid: Grid) -> bool:
+    return grid.sheet not in (HELP_SHEET, SAVED_SHEET) and bool(find_header(grid))
 
 
 def _opening(text: str) -> str:

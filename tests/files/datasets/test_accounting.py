@@ -138,6 +138,16 @@ def test_none_is_a_level_among_words_but_missing_among_numbers():
     np.testing.assert_array_equal(found.values, [[1, 1], [np.nan, np.nan], [3, 0]])
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_survey_needs_no_number(separator):
+    found = read("smokes,drinks\nyes,no\nno,\nno,yes".replace(",", separator), text=True)
+    assert [column.levels for column in found.text_columns.values()] == [
+        ("yes", "no"),
+        ("no", "yes"),
+    ]
+    np.testing.assert_array_equal(found.text_columns["drinks"].codes, [0, np.nan, 1])
+
+
 def test_columns_of_a_few_texts_are_kept_at_hand():
     grades = pd.Categorical(["high", "low", None], ["low", "mid", "high"], ordered=True)
     frame = pd.DataFrame({"won": ["no", "yes", "no"], "x": [1.5, 2, 0], "grade": grades})

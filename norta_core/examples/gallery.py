@@ -208,6 +208,12 @@ def example_workspace(name: str) -> Workspace:
     return Workspace(spec, outcomes=tuple(SavedOutcome(*pair) for pair in EXAMPLES[name].outcomes))
 
 
+def has_example_outcomes(workspace: Workspace) -> bool:
+    """Whether its outcomes are exactly those of an example, so that nobody typed them."""
+    outcomes = [(outcome.name, outcome.formula) for outcome in workspace.outcomes]
+    return any(outcomes == list(entry.outcomes) for entry in EXAMPLES.values() if entry.outcomes)
+
+
 @cache
 def _built(name: str) -> Spec:
     return EXAMPLES[name].build()

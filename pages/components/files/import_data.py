@@ -189,7 +189,7 @@ def _offer(estimate: _Estimate, names: list[str], measure: str, values: Array) -
     else:
         st.markdown(f"{size} By matching, NORTA reproduces the data's correlations exactly.")
     if chosen := offer_normal_scores(spec, values):
-        apply_button("Use these data", state.workspace().with_spec(chosen))
+        apply_button("Use these data", state.with_spec(chosen))
 
 
 def _miss(spec: Spec) -> str | None:

@@ -160,4 +160,4 @@ def _as_chosen(found: VariableList, key: str, *, adding: bool) -> Workspace | No
     except NortaError as error:
         show_error(error)
         return None
-    return state.workspace().with_spec(spec)
+    return state.with_spec(spec)

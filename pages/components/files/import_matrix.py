@@ -115,7 +115,7 @@ def _offer(reading: _Reading, matrix: MatrixFile) -> _Preview:
     new = _moved_until_norta_works(chosen.spec) if repaired else chosen.spec
     if new is None:
         return as_read
-    apply_button("Use as the target", state.workspace().with_spec(new))
+    apply_button("Use as the target", state.with_spec(new))
     return _Preview("The repaired target", new.correlation, new.names) if repaired else as_read
 
 

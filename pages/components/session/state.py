@@ -1,13 +1,13 @@
 """One user's workspace, its history, and results worth keeping between reruns."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from norta_core.examples.gallery import example_workspace
+from norta_core.examples.gallery import example_workspace, has_example_outcomes
 from norta_core.limits import DASHBOARD
 from norta_core.spec import Spec
 from norta_core.workspace import Workspace
@@ -63,9 +63,21 @@ def set_workspace(new: Workspace) -> None:
         history.present, history.future = new, []
 
 
+def with_spec(new: Spec, moved: Mapping[int, int] | None = None) -> Workspace:
+    """The current choices for another spec, as `Workspace.with_spec` gives them.
+
+    An example's outcomes stay only with its own variables. On a user's they would fail, or leave
+    some out of the total.
+    """
+    current = workspace()
+    if has_example_outcomes(current) and set(new.names) != set(current.spec.names):
+        current = current.replace(outcomes=())
+    return current.with_spec(new, moved)
+
+
 def set_spec(new: Spec) -> None:
     """Change the spec. The chosen method stays, and locks and weights follow the names."""
-    set_workspace(workspace().with_spec(new))
+    set_workspace(with_spec(new))
 
 
 def choose(**changes: object) -> None:

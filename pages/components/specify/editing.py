@@ -57,7 +57,7 @@ def apply(change: Callable[[Draft], T]) -> T:
     before = current.snapshot()
     result = change(current)
     if spec := current.to_spec():
-        state.set_workspace(state.workspace().with_spec(spec, current.moved()))
+        state.set_workspace(state.with_spec(spec, current.moved()))
         current.accept(state.spec())
     else:
         current.earlier = [*current.earlier, before][-state.UNDO_DEPTH :]

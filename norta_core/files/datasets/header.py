@@ -105,7 +105,8 @@ def _is_one_short(grid: Grid, header: int, rows: Indices) -> bool:
         return False
     if not grid.aligned:
         return True
-    ends_in_separator = all(grid.columns[grid.row(row)[-1]] < grid.widths[header] for row in sample)
+    last_heading = grid.columns[grid.row(header)[-1]]
+    ends_in_separator = all(grid.columns[grid.row(row)[-1]] <= last_heading for row in sample)
     first_cells = [grid.row(row)[0] for row in sample]
     are_distinct = len({grid.text(cell) for cell in first_cells}) == len(sample)
     # Measurements on the left and remarks on the right: it is the remarks that lack a heading.

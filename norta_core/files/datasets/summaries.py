@@ -80,16 +80,19 @@ def _labelled_totals(values: Array, labels: dict[int, str], statistics: list[int
     stretches = np.add.reduceat(parts, starts)
     counts = np.maximum(np.diff([*starts, len(values)]), 1)
     whole = stretches.sum(axis=0)
+    subtotals = np.zeros_like(whole)
     found = []
     for k, row in enumerate(rows):
         checkpoint()
         above = slice(max(0, k - _MAX_NESTED_TOTALS), k + 1)
         sums = np.vstack([stretches[above][::-1].cumsum(axis=0), stretches[k + 1], whole])
-        terms = np.concatenate([counts[above][::-1].cumsum(), [counts[k + 1], len(values)]])
+        sums = np.vstack([sums, whole + subtotals])  # A careless sum includes the subtotals.
+        terms = np.concatenate([counts[above][::-1].cumsum(), [counts[k + 1], *[len(values)] * 2]])
         unit = _last_place(values[row])
         rounding = np.minimum(unit * terms[:, None] / 2, _ROUNDED_TOTAL * np.abs(values[row]))
         if _agrees(values[row], sums, rounding, share=0.5):
             found.append(row)
+            subtotals += np.nan_to_num(values[row])
         else:  # It is an observation, which later totals include.
             stretches[k + 1] += np.nan_to_num(values[row])
             whole = whole + np.nan_to_num(values[row])

@@ -58,9 +58,16 @@ def _rows_and_header(sheet: Sheet) -> tuple[Indices, int | None]:
     if not is_full[:MARGIN].any():
         return np.empty(0, int), None
     start = int(np.argmax(is_full))
+    names = {word for row in range(start, len(filled))[:MARGIN] for word in sheet.words(row)}
+    while start and _is_pair_without_number(sheet.words(start - 1), names):
+        start -= 1
     rows = start + np.flatnonzero(filled[start:] >= 2)
     above = np.flatnonzero((sheet.word | sheet.number)[:start].any(axis=1))
     return rows, int(above[-1]) if len(above) else None
+
+
+def _is_pair_without_number(words: list[str], names: set[str]) -> bool:
+    return len(names.intersection(words)) > 1 and not any(map(is_correlation, words))
 
 
 def _columns(sheet: Sheet, rows: Indices, header: int | None) -> tuple[int, int, int] | None:

@@ -24,6 +24,7 @@ RECOGNISERS = (
     statistics_packages.matlab_blocks,
     aligned.pandas_series,
     aligned.aligned_columns,
+    aligned.ragged_blocks,
 )
 
 

@@ -61,6 +61,29 @@ def aligned_columns(text: str, notes: list[str]) -> str:
     return tab_separated(itertools.chain(*tables))
 
 
+def ragged_blocks(text: str, notes: list[str]) -> str:
+    """Wrapped blocks that are no longer lined up, so that each name must be one word."""
+    lines = [line.removesuffix("\\").split() for line in printed_lines(text) if line]
+    if len(lines) < 4 or "\t" in text or not all(lines):
+        return text
+    # The second block starts one line before the first row's label comes again.
+    height = next((k - 1 for k in range(3, len(lines)) if lines[k][0] == lines[1][0]), None)
+    if height is None or len(lines) % height:
+        return text
+    blocks = [lines[start : start + height] for start in range(0, len(lines), height)]
+    labels = [row[0] for row in blocks[0][1:]]
+    headings = [name for block in blocks for name in block[0]]
+    for header, *rows in blocks:
+        if [row[0] for row in rows] != labels or any(len(row) != len(header) + 1 for row in rows):
+            return text
+    if len(set(headings)) < len(headings):
+        return text
+    table = [["", *headings]]
+    for k, label in enumerate(labels, 1):
+        table.append([label, *(cell for block in blocks for cell in block[k][1:])])
+    return tab_separated(table)
+
+
 def _tables(paragraph: list[str]) -> list[Table] | None:
     """The tables in some lines that follow each other. A remark is a table of one column."""
     # R starts each block with an indented header, and leaves no empty line before it.

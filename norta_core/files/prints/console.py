@@ -75,7 +75,7 @@ def cut_short_error(where: str) -> NortaError:
 
 def commented_header(text: str, notes: list[str]) -> str:
     """`numpy.savetxt` writes its header as the last of the opening comments."""
-    opening = _OPENING_COMMENTS.match(text[:_SAMPLE_WITH_HEADER])
+    opening = _OPENING_COMMENTS.match(text[:_SAMPLE_WITH_HEADER].replace("\r", "\n"))
     if opening is None:
         return text
     mark, header, row = opening.group("mark", "header", "row")

@@ -12,6 +12,8 @@ def printed_lines(text: str) -> list[str]:
     """The lines of `text` without trailing spaces, or none if it is too long to be a print."""
     if len(text) > LONGEST_PRINT or max(map(text.count, "\r\n")) > _MAX_PRINTED_LINES:
         return []
+    # Web pages keep columns lined up with no-break spaces. One between digits groups thousands.
+    text = re.sub(r"(?<!\d)\xa0|\xa0(?=\s)", " ", text)
     return [line.rstrip(" ") for line in re.split(r"\r\n?|\n", text)]
 
 

@@ -13,8 +13,8 @@ FIRST, SECOND = "a,10.5,3\nb,12,5\nc,9,2\n", "d,20.25,4\ne,18,7\nf,25,6\n"
 HEADER = "site,cost,hours\n"
 
 
-def read(text, **options):
-    return read_data(text.encode(), **options)
+def read(table, **options):
+    return read_data(table.encode(), **options)
 
 
 def is_the_frame(found):
@@ -37,6 +37,7 @@ def is_the_frame(found):
         f"{FIRST}{SECOND}Sum,94.75,27\nMean,15.79,4.5\nSD,6.3,1.87\nMin,9,2\nMax,25,7\nN,6,6",
         f"{FIRST}Mean,10.5,3.33\n{SECOND}Mean,21.08,5.67",
         f"{FIRST}{SECOND}Average,15.8,4.5\nTotal,94.75,27",
+        f"{FIRST}Subtotal,31.5,10\n{SECOND}Sum,126.25,37",
         f"{FIRST}{SECOND}Median,15,4.5",
     ],
 )
@@ -79,6 +80,10 @@ def test_a_header_one_short_means_row_names(separator, index):
     assert is_the_frame(read(FRAME.set_axis(index).to_csv(sep=separator, index_label=False)))
 
 
+def test_a_short_header_is_seen_past_a_separator_that_ends_every_line():
+    assert is_the_frame(read(FRAME.to_csv(index_label=False).replace("\n", ",\n")))
+
+
 def test_an_empty_last_heading_is_no_short_header():
     assert read("a,b,\n1,5,2\n2,3,9\n3,4,4").names == ("a", "b", "column C")
 
@@ -110,6 +115,7 @@ def test_a_number_that_is_nothing_known_is_shown(text, shown):
     "text",
     [
         "# Made today\n# seed 4\n# a b\n1.5 2\n# halfway\n4 3\n2 2\n# The end",
+        "# a b\r1.5 2\r4 3\r2 2",
         "#a,b\n1.5,2\n4,3\n2,2",
         "n,3\na,b\n1.5,2\n4,3\n2,2",
         ",,a,b\n0,x,1.5,2\n1,y,4,3\n2,z,2,2",

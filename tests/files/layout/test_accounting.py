@@ -202,6 +202,7 @@ def test_pairs_left_out_are_never_assumed_in_silence():
     ("text", "shown"),
     [
         ("a,b,.45\na,b,.5", "C1.*same pair"),
+        ("x,y,r\na,b,high\na,c,-.3\nb,c,.2", "C2.*'high'"),
         ("a,b,.45\nb,a,.5", "not symmetric"),
         ("x,y,r,weight\na,b,.45,7\na,c,-.3,2\nb,c,.2,9", "D2.*'7'"),
         ("1,.5\n.5,1\n\n42", "'42'"),

@@ -207,6 +207,8 @@ T =
         *((text, None) for text in [*LITERALS, *MATLAB, R_UNNAMED]),
         *((text, ABC) for text in [KNITR, HMISC, PSYCH, TIBBLE, PWCORR, SAS, MATLAB_TABLE]),
         (DPUT, ABC),
+        (R_SPACED_NAMES.replace("  ", "\u00a0 "), LONG),
+        ("費 b\n費 1 .45\nb .45 1\nc -.3 .2\nc\n費 -.3\nb .2\nc 1", ("費", "b", "c")),
         (R_SPACED_NAMES, LONG),
         (R_SPACED_NAMES.partition("\n")[2].strip(), LONG),
         (STATA_WRAPPED, ("displacement", "weight", "gear_ratio")),

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from norta_core import (
+    AccuracyWarning,
     InfeasibleError,
     NortaError,
     RepairWarning,
@@ -83,6 +84,11 @@ def test_bounds_constants_and_edits():
     np.testing.assert_array_equal(twins[:, 0], twins[:, 1])
     with pytest.raises(InfeasibleError, match=r"−0\.6449"):
         fit(spec.replace(correlation=from_upper([-0.7, 0, 0], 3)), tail_df=4)
+
+
+def test_a_tail_too_heavy_to_match_is_reported():
+    with pytest.warns(AccuracyWarning, match="x1 and x2"):
+        fit(Spec([stats.pareto(2.2)] * 2, [[1, 0.7], [0.7, 1]]), tail_df=8)
 
 
 @pytest.mark.parametrize("tail_df", [1.5, 0, 2000, np.inf, "4", True])

@@ -28,7 +28,7 @@ def coupling_bounds(scores: Sequence[Score]) -> tuple[Array, Array]:
     lowest, highest = (coefficients * _MIRROR) @ coefficients.T, coefficients @ coefficients.T
     # The series misses at most √(rᵢ rⱼ) at ±1. Integrate for the scores where that can matter.
     residuals = np.array([score.residual for score in scores])
-    slow = np.flatnonzero(residuals * residuals.max() > _BOUND_ACCURACY**2)
+    slow = np.flatnonzero(residuals * residuals.max() > _BOUND_ACCURACY**2).tolist()
     each_pair = np.ix_(slow, slow)
     lowest[each_pair], highest[each_pair] = _integrated_bounds([scores[i] for i in slow])
     np.fill_diagonal(highest, [not score.is_constant for score in scores])

@@ -249,7 +249,7 @@ class _Mixture:
 
     def _sum(self, method: str, x: Array) -> Array:
         terms = zip(self.parts, self.weights, strict=True)
-        return sum(weight * getattr(part, method)(x) for part, weight in terms)
+        return np.sum([weight * getattr(part, method)(x) for part, weight in terms], axis=0)
 
     def cdf(self, x: Array) -> Array:
         return np.minimum(self._sum("cdf", x), 1.0)

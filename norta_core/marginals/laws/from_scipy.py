@@ -69,10 +69,7 @@ def classic_law(family: Any, shapes: tuple[Any, ...]) -> Law:
         if not any(_has_own(family, name) for name in ("_cdf", "_pdf", "_logpdf")):
             law = _from_quantiles_alone(law)
         if not _has_own(family, "_ppf"):
-            assert law.ppf is not None and law.isf is not None
-            law = replace(law, ppf=solved_together(law.ppf, law.cdf))
-            if not _has_own(family, "_isf"):
-                law = replace(law, isf=solved_together(law.isf, law.sf))
+            law = _with_quicker_inverses(law, keep_isf=_has_own(family, "_isf") and law.quick_cdf)
     if builtin and family.name in OVERRIDES:
         return _overridden(law, OVERRIDES[family.name](*shapes))
     if law.shareable:
@@ -88,6 +85,12 @@ def _stoppable(law: Law) -> Law:
     names = ("cdf", "sf", "pdf", "ppf", "isf")
     functions: dict[str, Any] = {name: Stoppable(getattr(law, name)) for name in names}
     return replace(law, **functions)
+
+
+def _with_quicker_inverses(law: Law, *, keep_isf: bool) -> Law:
+    assert law.ppf is not None and law.isf is not None
+    isf = law.isf if keep_isf else solved_together(law.isf, law.sf)
+    return replace(law, ppf=solved_together(law.ppf, law.cdf), isf=isf)
 
 
 def _from_quantiles_alone(law: Law) -> Law:

@@ -43,7 +43,7 @@ class Law:
     # The atoms of a law that is not discrete, or how to look for them.
     atoms: Atoms | Literal["flats of ppf", "jumps of cdf"] = NO_ATOMS
     kinks: tuple[float, ...] = ()  # Values inside the support at which the density may jump.
-    # SciPy adds up some discrete cdfs term by term, which rules them out far from the origin.
+    # SciPy gets some cdfs by integrating the density, or by adding up the probabilities.
     quick_cdf: bool = True
     quick_quantiles: bool = True  # Outside the catalogue, one quantile can take milliseconds.
     shareable: bool = False  # True for a family with a few parameters, which holds nobody's data.

@@ -64,8 +64,8 @@ def _between_atoms(law: Law, z: Array) -> Array:
             return law.quantile(z)
         assert law.ppf is not None and law.isf is not None
         # Φ(z) rounds to 1 from z = 8.3, so the upper half goes through the survival function.
-        lower = _Tail(law.ppf, law.cdf, law.pdf, law.support[0], outward=-1)
-        upper = _Tail(law.isf, law.sf, law.pdf, law.support[1], outward=1)
+        lower = _Tail(law.ppf, law.cdf, law.pdf, law.support[0], -1, law.quick_cdf)
+        upper = _Tail(law.isf, law.sf, law.pdf, law.support[1], 1, law.quick_cdf)
         x = np.empty_like(z)
         for side, tail in ((z <= 0, lower), (z > 0, upper)):
             if side.any():
@@ -81,7 +81,8 @@ class _Tail:
     probability: Function
     density: Function
     end: float
-    outward: int
+    outward: int  # −1 for the lower half, 1 for the upper.
+    quick_probability: bool
 
     def quantiles(self, tails: Array) -> Array:
         far = tails < FAR_TAIL
@@ -130,9 +131,14 @@ class _TailSearch:
         A survival function computed as 1 − cdf stops falling near 1e-15. To invert it further
         out would give huge values, and with them a huge variance.
         """
+        endless = np.isinf(self.tail.end)
+        if endless and not self.tail.quick_probability and self._density_is_usable():
+            x, verified = self._solve(self._integrated_density, tails)
+            if verified.all():
+                return x
         x, verified = self._solve(self.tail.probability, tails)
         doubtful = np.flatnonzero(~verified & (tails < _NOISY_TAIL))
-        if not doubtful.size or np.isfinite(self.tail.end):  # A bounded tail can do no harm.
+        if not doubtful.size or not endless:  # A bounded tail can do no harm.
             return x
         last_value, has_digits = self._solve(self.tail.probability, np.array([_LAST_DIGIT_TAIL]))
         if self._density_is_usable():

@@ -17,7 +17,7 @@ from norta_core._support.matrices import Array
 from norta_core._support.quadrature import gauss_nodes, gauss_rule
 from norta_core.matching.scores import Score, StepScore
 from norta_core.matching.student.projection import legendre_projection
-from norta_core.matching.student.transform import score_table, t_of_score
+from norta_core.matching.student.transform import FARTHEST_SCORE, score_table, t_of_score
 
 _ORDER = 8
 _MAX_EDGES = 200  # A score with more is first projected on fewer panels.
@@ -70,26 +70,32 @@ def _profile(score: Score, df: float, sigma: float, lattice: Array) -> _Profile:
         y = np.clip(_stretched(t, df), panels[0], panels[-1])
         panel = np.searchsorted(panels[1:-1], y)
         within = 2 * (y - panels[panel]) / np.diff(panels)[panel] - 1
-        return legendre.legval(within, coefficients[:, panel], tensor=False)
+        return np.asarray(legendre.legval(within, coefficients[:, panel], tensor=False), float)
 
     return _Profile(projected, _unstretched(panels, df), rough=False)
 
 
+def _bulk(score: Score, df: float) -> tuple[float, float]:
+    """The stretched ends of the range in which the score's edges lie thick."""
+    low, high = _stretched(t_of_score(np.clip(score.edges[[0, -1]], -5, 5), df), df)
+    return float(low), float(high)
+
+
 def _projection_panels(score: Score, df: float, sigma: float) -> Array:
     """Panels about σ wide over the bulk of the score, as far as their number allows."""
-    bulk = _stretched(t_of_score(np.clip(score.edges[[0, -1]], -5, 5), df), df)
-    count = int(np.clip(np.ptp(bulk) / sigma, 16, _MAX_EDGES))
-    tails = _stretched(t_of_score(np.arange(-14, 14.1, 0.25), df), df)
-    return np.union1d(np.linspace(*bulk, count + 1), tails[(tails < bulk[0]) | (tails > bulk[1])])
+    low, high = _bulk(score, df)
+    count = int(np.clip((high - low) / sigma, 16, _MAX_EDGES))
+    tails = _stretched(t_of_score(np.arange(-FARTHEST_SCORE, FARTHEST_SCORE, 0.25), df), df)
+    return np.union1d(np.linspace(low, high, count + 1), tails[(tails < low) | (tails > high)])
 
 
 def projection_error(a: Score, b: Score, df: float, rho: float) -> float:
-    """A bound on what projecting costs, where the panels cannot be as narrow as σ."""
+    """What projecting may cost, where the panels cannot be as narrow as σ."""
     sigma = np.sqrt(1 - rho * rho)
     for score in (a, b):
         if sigma > 0 and len(score.edges) > _MAX_EDGES:
-            bulk = _stretched(t_of_score(np.clip(score.edges[[0, -1]], -5, 5), df), df)
-            if np.ptp(bulk) / _MAX_EDGES > 2 * sigma:
+            low, high = _bulk(score, df)
+            if (high - low) / _MAX_EDGES > 2 * sigma:
                 return float(np.sqrt(a.residual * b.residual))
     return 0.0
 

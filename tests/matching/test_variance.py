@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.stats._distr_params import distcont, distdiscrete
 
 from norta_core import AccuracyWarning, NortaError, induced_correlation, pair_bounds
+from norta_core._support.silence import quietly
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -23,18 +24,24 @@ FAMILIES = [
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.dist.name)
-@pytest.mark.filterwarnings("ignore::scipy.integrate.IntegrationWarning", "ignore::RuntimeWarning")
 def test_the_highest_correlation_with_a_coin_follows_from_scipys_moments(family):
     """It is (E[X] − E[X | X ≤ m]) p / (σ √(p(1 − p))), for the coin that tells X ≤ m."""
-    if not np.isfinite(family.var()):
+    with quietly():
+        mean, deviation = family.mean(), family.std()
+    if not np.isfinite(deviation):
         if family.dist.name != "kappa4":  # SciPy states NaN for one whose variance is finite.
             with pytest.raises(NortaError, match="finite variance"):
                 pair_bounds(family, stats.norm())
         return
     cut = family.ppf(0.3)
     p = family.cdf(cut)
-    lower_mean = family.expect(ub=cut, conditional=True)
-    expected = (family.mean() - lower_mean) * np.sqrt(p / (1 - p)) / family.std()
+    if hasattr(family, "pmf"):
+        values = np.arange(cut - 1000, cut + 1)
+        lower_mean = values @ family.pmf(values) / p
+    else:
+        with quietly():
+            lower_mean = family.expect(ub=cut, conditional=True)
+    expected = (mean - lower_mean) * np.sqrt(p / (1 - p)) / deviation
     assert pair_bounds(family, stats.bernoulli(1 - p))[1] == pytest.approx(expected, abs=2e-6)
 
 

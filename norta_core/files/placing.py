@@ -25,29 +25,36 @@ def placements(spec: Spec, values: Array, labels: Sequence[str] | None) -> list[
     """
     d = len(values)
     names = [f"x{k + 1}" for k in range(d)] if labels is None else list(labels)
-    found = [None] * d if labels is None else positions(names, spec.names)
-    # Of two labels that could mean one variable, the one spelled like it is taken.
-    taken = {
-        at: k for k, at in enumerate(found) if at is not None and names[k] != spec.names[at]
-    } | {at: k for k, at in enumerate(found) if at is not None and names[k] == spec.names[at]}
+    label_of = {} if labels is None else _label_of_each_variable(names, spec.names)
+    is_same_variables = len(label_of) == d == spec.d
     options = []
-    if len(taken) == d == spec.d or len(taken) > 1:
-        options.append(_by_name(spec, values, names, taken))
-    if d == spec.d and len(taken) < d:
+    if is_same_variables or len(label_of) > 1:
+        options.append(_by_name(spec, values, names, label_of))
+    if d == spec.d and not is_same_variables:
         effect = f"Its rows are taken to be, in order, {quoted(spec.names)}."
         options.append(Placement("By position", effect, spec.replace(correlation=values)))
-    if not len(taken) == d == spec.d:
-        anew = _new_variables(spec, values, names, {k: at for at, k in taken.items()})
-        unlike = labels is not None and len(taken) < min(d, spec.d)
-        options.insert(0 if unlike else len(options), anew)
+    if not is_same_variables:
+        variable_of = {label: variable for variable, label in label_of.items()}
+        as_new = _new_variables(spec, values, names, variable_of)
+        has_other_names = labels is not None and len(label_of) < min(d, spec.d)
+        options.insert(0 if has_other_names else len(options), as_new)
     return options
 
 
-def _by_name(spec: Spec, values: Array, labels: list[str], taken: dict[int, int]) -> Placement:
-    target, ours, theirs = spec.correlation.copy(), list(taken), list(taken.values())
+def _label_of_each_variable(labels: list[str], names: Sequence[str]) -> dict[int, int]:
+    """Positions. Of two labels that could mean one variable, the one spelled like it is taken."""
+    label_of: dict[int, int] = {}
+    for label, variable in enumerate(positions(labels, names)):
+        if variable is not None and (variable not in label_of or labels[label] == names[variable]):
+            label_of[variable] = label
+    return label_of
+
+
+def _by_name(spec: Spec, values: Array, labels: list[str], label_of: dict[int, int]) -> Placement:
+    target, ours, theirs = spec.correlation.copy(), list(label_of), list(label_of.values())
     target[np.ix_(ours, ours)] = values[np.ix_(theirs, theirs)]
     effect = f"Its labels match {len(ours)} of your {spec.d} variables."
-    if absent := [name for i, name in enumerate(spec.names) if i not in taken]:
+    if absent := [name for i, name in enumerate(spec.names) if i not in label_of]:
         effect += f" The correlations of {quoted(absent)} stay as they are."
     if unused := [labels[k] for k in sorted(set(range(len(labels))) - set(theirs))]:
         effect += f" Not used: {quoted(unused)}."

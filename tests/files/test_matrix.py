@@ -108,6 +108,7 @@ def test_matrices_as_journals_and_programs_print_them(text, names):
     [
         ("", "empty"),
         ("a,b\nc,d", "no numbers"),
+        ("# only a comment", "no numbers"),
         (",a,b,c\na,1,.5,.1\nb,.5,1,.2", "D1.*'c'.*no row has that name"),
         ("1,.5\n.5,1\n.2,.1", "3 rows and 2 columns"),
         ("1,0,5\n0,5,1", "2 rows and 3 columns"),

@@ -11,7 +11,7 @@ from norta_core.errors import LimitError, NortaError
 from norta_core.files.names import quoted
 from norta_core.files.prints import as_table
 from norta_core.files.tables.delimited import SEPARATORS, likely_separators, read_delimited
-from norta_core.files.tables.grid import Expected, Grid
+from norta_core.files.tables.grid import Expected, Grid, NoNumbersError
 from norta_core.files.tables.sources import decode
 from norta_core.files.tables.xlsx_in import Workbook, is_workbook
 from norta_core.limits import LIBRARY, Limits
@@ -32,6 +32,8 @@ def readings(
         ]
     text, notes = decode(data, encoding)
     text, print_notes = as_table(text)
+    if not text.strip():  # It was all comments.
+        raise NoNumbersError("The file holds no numbers.")
 
     def read_text(separator: str, join_labels: bool = False) -> Grid:
         grid = read_delimited(text, separator, expected, join_labels=join_labels)

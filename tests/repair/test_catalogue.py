@@ -49,7 +49,9 @@ assert colour in eigenvalue_shifts(np.zeros(3), {"shrink": np.ones(3)}).to_json(
 
 def test_a_method_added_by_the_recipe_works_everywhere(tmp_path):
     manual = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    solver, row = re.findall(r"```py\n(.*?)```", manual.partition("**A repair.**")[2], re.S)[:2]
+    solver, row = re.findall(r"```(?:py)?\n(.*?)```", manual.partition("**A repair.**")[2], re.S)[
+        :2
+    ]
     package = shutil.copytree(ROOT / "norta_core", tmp_path / "norta_core") / "repair"
     with (package / "solvers" / "recipes.py").open("a", encoding="utf-8") as recipes:
         recipes.write(solver)

@@ -20,7 +20,7 @@ def read(text, **options):
 
 
 def test_habits_of_saving_in_any_combination():
-    for seed in range(120):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         habits = some_habits(rng)
         rows, numbers = some_data(rng, habits)

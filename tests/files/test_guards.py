@@ -79,7 +79,7 @@ _CELLS = ["1", "1", "0", "2", ".5", "-0,3", "", "", "a", "b", "-", "NA", "1. a",
 _CELLS += ["Total", "Max", "#N/A", "# a", "r", "N", "[[1", "0]]", "...", "Pearson Correlation"]
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(
     st.lists(st.lists(st.sampled_from(_CELLS), max_size=5), max_size=6),
     st.sampled_from([*",;\t |", "  "]),
@@ -111,7 +111,7 @@ def mutated(data, rng):
 
 def test_good_files_with_a_few_bytes_changed():
     table = pd.DataFrame({"a": [1.5, 2, 4], "b": [3, 1, 2]}).to_parquet()
-    for seed in range(100):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         habits = some_habits(rng)
         survives(mutated(saved_matrix(some_matrix(rng, habits.d), habits), rng))

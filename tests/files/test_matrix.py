@@ -44,7 +44,7 @@ def test_refusals_name_the_cell_and_the_cause(cases, name, message):
 
 
 def test_habits_of_saving_in_any_combination():
-    for seed in range(300):
+    for seed in range(600):
         rng = np.random.default_rng(seed)
         habits = some_habits(rng)
         matrix = some_matrix(rng, habits.d)

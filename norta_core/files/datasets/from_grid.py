@@ -57,7 +57,7 @@ def find_columns(grid: Grid, decimal: str | None, notes: list[str]) -> tuple[lis
 def columns_of_words(grid: Grid) -> tuple[list[Column], int]:
     """`find_columns` for a table with no number. Its header is the first of its fullest rows."""
     header = int(np.argmax(np.bincount(grid.rows, minlength=1)))
-    rows = grid.filled_rows[grid.filled_rows > header]
+    rows = grid.filled_rows[grid.filled_rows > header].astype(np.intp)
     if not len(rows):
         grid.require_numbers()
     cells, position = _cells_by_column(grid, rows), _positions(grid, rows)

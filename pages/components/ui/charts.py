@@ -146,8 +146,8 @@ def cell_numbers(
         size = 11 if len(names) <= 9 else 9
     return {
         "mode": "text",
-        "x": [chart_text(names[j]) for j in columns],
-        "y": [chart_text(names[i]) for i in rows],
+        "x": [chart_text(names[j]) for j in columns.tolist()],
+        "y": [chart_text(names[i]) for i in rows.tolist()],
         "text": texts,
         "textfont": {"size": size, "color": _text_colours((values / limit + 1) / 2, scale)},
         "hoverinfo": "skip",

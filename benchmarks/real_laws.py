@@ -33,7 +33,7 @@ def _pair_correlation(x: Array, y: Array, probabilities: Array, measure: str) ->
 
 
 def _listed(
-    rows: Array, probabilities: Array, marginals: Sequence[Marginal] | None = None
+    rows: np.ndarray, probabilities: Array, marginals: Sequence[Marginal] | None = None
 ) -> list[Spec]:
     """The targets, in every measure, of the distribution that puts `probabilities` on `rows`."""
     columns = np.transpose(rows).astype(float)

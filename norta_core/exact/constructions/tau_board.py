@@ -34,10 +34,12 @@ _MAX_ROWS = 2**16
 _MAX_FEATURES = 2**22  # Cells times pairs.
 # Only cells of the starting rows are used. Starting further from NORTA puts more of them on offer.
 _INDEPENDENCE = (0.02, 0.3)
-_MAX_ROUNDS = 30
-_STEPS_PER_ROUND = 8
+_MAX_ROUNDS = 80
+_FIRST_STEPS = 8  # To give the starting cells the marginals.
+# Near the edge the tangent's goals can be out of reach, and chasing them empties needed cells.
+_STEPS_PER_ROUND = 3
 _ROUND_PRECISION = 0.01  # Of the error. The tangent is itself only roughly right.
-_SHORTEST_STRIDE = 1 / 8
+_SHORTEST_STRIDE = 1 / 64
 
 
 class TauBoard(NortaLikeBoard):
@@ -58,7 +60,7 @@ def _tau_board(spec: Spec, independence: float) -> Search[Model | None]:
     yield NO_MODEL
     marginals_only = Program([axis.mass for axis in axes], [])
     cells, probabilities = yield from most_even(
-        marginals_only, cells, np.empty(0), prior=probabilities, max_steps=_STEPS_PER_ROUND
+        marginals_only, cells, np.empty(0), prior=probabilities, max_steps=_FIRST_STEPS
     )
     target = upper(spec.correlation)
     program = _tangent(spec, axes, cells, probabilities)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -63,7 +63,7 @@ class RepairOutcome:
     achieved_error: Distances
     eigenvalues: Array
     report: SolverReport
-    changed_pairs: Indices
+    changed_pairs: Indices = field(default_factory=lambda: np.empty((0, 2), np.intp))
 
 
 @dataclass(frozen=True, eq=False)
@@ -245,3 +245,8 @@ def _spreading_is_costly(concentrated: Array, spread: Array) -> bool:
 
 def _titled(method: str) -> str:
     return f"“{REPAIRS[method].title}”"
+
+
+# Released names, which programs may use.
+Outcome = RepairOutcome
+NEGLIGIBLE = NEGLIGIBLE_REPAIR

@@ -218,3 +218,6 @@ def accuracy_caveat(spec: Spec, matching: Matching | None = None) -> str | None:
                 "numbers, so its samples have ties, which can lower their correlations."
             )
     return None
+
+
+EXACT = TARGET_TOLERANCE  # A released name, which programs may use.

@@ -1,5 +1,7 @@
 """Giving correlations to samples that a person already has, by reordering each column."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,7 @@ def test_a_quick_run_prints_every_table_of_the_docs(capsys):
         assert f"## {title}\n" in printed
         assert f"## {title}\n" in page
     assert len(cells(printed)) == len(cells(page.partition("## Three uniforms")[2]))
-    assert "nan" not in printed
+    assert not re.search(r"\bnan\b", printed)
 
     figures = {row[0]: row[1:] for row in cells(printed)}
     assert figures["Defective matrices on the 0.1 grid"] == ["31", "31"]

@@ -63,7 +63,7 @@ def shell_figure(
         traces = [_surface(cutaway), *_cut_faces(cutaway)]
     else:
         hides_the_point = cutaway.survey.reaches(marks.point[None])[0]
-        look = {
+        look: Trace = {
             "color": _CUT_COLOURS[Verdict.EXACT],
             "opacity": 0.45 if hides_the_point else 1,
             "showlegend": True,

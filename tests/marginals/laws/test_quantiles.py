@@ -64,7 +64,9 @@ def test_the_inverses_end_at_the_support_and_are_undefined_beyond(variable):
     assert np.ndim(variable.isf(0.3)) == 0
 
 
-@pytest.mark.parametrize("variable", [v for v in USUAL + AWKWARD if v.discrete], ids=repr)
+@pytest.mark.parametrize(
+    "variable", [v for v in USUAL + AWKWARD if v.discrete], ids=lambda v: repr(v)[:40]
+)
 def test_discrete_inverses_give_the_least_value_that_reaches_the_probability(variable):
     x = np.unique(variable.from_normal(np.linspace(-4, 4, 30)))
     np.testing.assert_array_equal(variable.ppf(variable.cdf(x)), x)

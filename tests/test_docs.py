@@ -44,11 +44,20 @@ def test_docstring_examples(tmp_path, monkeypatch):
     assert sum(r.failed for r in results) == 0 < sum(r.attempted for r in results)
 
 
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, flags=re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
     for path, text in TEXTS.items():
         prose = re.sub(r"```.*?```|`[^`\n]*`", "", text, flags=re.S)
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
-            assert (path.parent / target).exists(), f"{path.name} links to {target}"
+        for link in re.findall(r"\]\((?!https?:)([^)]+)", prose):
+            file, _, anchor = link.partition("#")
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists(), f"{path.name} links to {link}"
+            if anchor:
+                assert anchor in anchors(TEXTS[target]), f"{path.name} links to {link}"
 
 
 def test_every_public_name_is_in_the_manual():

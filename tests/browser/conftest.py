@@ -29,9 +29,24 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="session")
+def shared_tab(browser, server):
+    """Tests take turns in one tab, since a new one spends seconds compiling Plotly."""
+    return Dashboard(browser, server.url)
+
+
 @pytest.fixture
-def app(browser, server):
+def app(shared_tab):
     """A new user. No page may show a traceback or ask anything of another host."""
+    yield shared_tab
+    problems = shared_tab.problems()
+    shared_tab.forget()
+    assert problems == []
+
+
+@pytest.fixture
+def app_in_new_tab(browser, server):
+    """Like `app`, for a test that changes the tab itself, or counts its history or requests."""
     dashboard = Dashboard(browser, server.url)
     yield dashboard
     problems = dashboard.problems()

@@ -32,6 +32,7 @@ def expect(locator):
 
 def launch(playwright):
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    flags += ["--disable-gpu", "--enable-unsafe-swiftshader"]  # Only WebGL needs the emulated GPU.
     return playwright.chromium.launch(executable_path=chromium_path(), args=flags)
 
 
@@ -182,6 +183,19 @@ class Dashboard:
         self.page.wait_for_timeout(700)
         self.page.screenshot(path=path)
         self.page.set_viewport_size(size)
+
+    def forget(self):
+        """End the session, and clear what the browser kept of it."""
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.evaluate(
+            """async () => {
+              sessionStorage.clear();
+              localStorage.clear();
+              for (const { name } of await indexedDB.databases()) indexedDB.deleteDatabase(name);
+            }"""
+        )
+        self.page.mouse.move(0, 0)
+        self.outside_requests.clear()
 
     def close(self):
         self.context.close()

@@ -13,7 +13,7 @@ def test_every_download_and_the_snippet_give_the_same_samples(app):
     app.type("Rows", "500")
     app.main.get_by_text("The same samples from Python").click()
     code = app.main.get_by_test_id("stCode")
-    code.get_by_text("500").wait_for()
+    code.get_by_text("500").first.wait_for()
     names = {}
     exec(code.inner_text(), names)
     assert names["workspace"] == EXPECTED

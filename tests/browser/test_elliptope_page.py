@@ -103,6 +103,7 @@ def test_three_of_the_users_own_variables(app):
     until(app, lambda: point(plot) == pytest.approx([0.3, 0.5, 0.35]))
     expect(app.main.get_by_text("Deciding which")).to_have_count(0, **PATIENT)
     app.settle()
+    assert point(plot) == pytest.approx([0.3, 0.5, 0.35]), "the old sliders moved it back"
     shares = {
         verdict: float(share)
         for share, verdict in re.findall(r"([\d.]+)% \(.*\) is (\w+)", app.main.inner_text())

@@ -10,7 +10,7 @@ from pages.components.session.scheduler import UNEXPECTED
 from pages.components.shell.navigation import PAGES
 from tests.browser.driver import expect
 
-SPEC_PAGES = ["specify", "diagnose", "repair", "exact", "sample", "files", "elliptope"]
+SPEC_PAGES = ["specify", "diagnose", "repair", "exact", "sample", "outcome", "files", "elliptope"]
 COUNT, DATA = marginal("poisson", mu=2), marginal("empirical", data=[0.5, 1, 1, 4, 9.25])
 SPECS = {name: example(name) for name in EXAMPLES} | {
     "one variable": Spec([COUNT], [[1]]),

@@ -110,7 +110,8 @@ def test_an_address_from_another_browser_says_that_its_work_is_missing(app):
     expect(app.main).to_contain_text("kept in another browser")
 
 
-def test_a_browser_that_refuses_to_store_is_reported(app, tmp_path):
+def test_a_browser_that_refuses_to_store_is_reported(app_in_new_tab, tmp_path):
+    app = app_in_new_tab
     app.page.add_init_script("IDBFactory.prototype.open = () => { throw new Error('refused'); };")
     open_file(app, spec_from_values(4000), tmp_path)
     expect(app.main).to_contain_text("a reload would lose it")

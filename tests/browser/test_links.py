@@ -26,7 +26,8 @@ def test_the_longest_link_opens(app):
     app.page.get_by_test_id("stSidebar").get_by_text("1 variable,").wait_for()
 
 
-def test_the_address_follows_edits_without_filling_the_history(app):
+def test_the_address_follows_edits_without_filling_the_history(app_in_new_tab):
+    app = app_in_new_tab
     app.open("specify")
     assert "spec=" not in app.page.url
     entries = app.page.evaluate("history.length")

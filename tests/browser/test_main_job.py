@@ -55,7 +55,7 @@ def test_the_download_has_the_librarys_rows(app):
 
 def test_li_and_hammond_shows_its_negative_eigenvalue(app):
     app.open_example("li-hammond")
-    metric = app.main.get_by_test_id("stMetric").filter(has_text="Smallest eigenvalue, Λ_Z")
+    metric = app.main.get_by_test_id("stMetric").filter(has_text="Smallest eigenvalue, Λ")
     expect(metric).to_contain_text("−0.0092")
     app.wait_for_verdict("defective")
 

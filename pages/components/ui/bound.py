@@ -31,20 +31,28 @@ def bound(
     """
     binding = st.session_state.setdefault(f"{name} binding", _Binding((owner, value)))
     key = f"{name}-{binding.generation}"
-    if binding.source != (owner, value) or key not in st.session_state:
+    forgotten = key not in st.session_state
+    if forgotten:
+        binding.error = None
+    if binding.source != (owner, value):
         binding.source, binding.error = (owner, value), None
         # A value set through the session state is lost if its run is cut short; a new key is not.
-        if st.session_state.get(key, value) != value:
+        # The browser may still hold the old value of a widget that the server has forgotten.
+        if forgotten or st.session_state[key] != value:
             binding.generation += 1
             key = f"{name}-{binding.generation}"
 
     def changed() -> None:
+        # A busy browser can send a replaced widget's old value, which Streamlit calls a change.
+        replaced = key != f"{name}-{binding.generation}"
+        if replaced and st.session_state[key] == shown:
+            return
         binding.error = None
         try:
             apply(st.session_state[key])
         except NortaError as error:
             binding.error = str(error)
 
-    widget(value, key=key, on_change=changed)
+    shown = widget(value, key=key, on_change=changed)
     if binding.error:
         show_error(binding.error)

@@ -6,11 +6,13 @@ Each has a test that it still takes hold, and pyproject.toml admits only the min
 import gc
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from streamlit import net_util, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.pages_manager import PagesManager
+from streamlit.runtime.state.session_state import WStates, _is_stale_widget
 
 SECONDS_BETWEEN_SWEEPS = 30.0
 _FIRST_RUN = threading.Lock()  # Taken once, and never released.
@@ -25,6 +27,27 @@ def forbid_address_lookups() -> None:
 def route_through_the_app() -> None:
     """Because a pages/ folder exists, a deep link to a cold server would otherwise skip app.py."""
     PagesManager.uses_pages_directory = False
+
+
+def silence_removed_widgets() -> None:
+    """Drop a widget's callback when the widget leaves the page.
+
+    A busy browser can send a removed widget's last value once more. Streamlit takes that for a
+    change, and the callback would put the old value back into the user's work.
+    """
+    remove_values = WStates.remove_stale_widgets
+
+    def remove_values_and_callbacks(
+        self: WStates, active_widget_ids: frozenset[str], fragment_ids_this_run: list[str] | None
+    ) -> None:
+        remove_values(self, active_widget_ids, fragment_ids_this_run)
+        for widget in list(self.widget_metadata.values()):
+            if widget.callback is None:
+                continue
+            if _is_stale_widget(widget, active_widget_ids, fragment_ids_this_run):
+                self.set_widget_metadata(replace(widget, callback=None, callback_args=None))
+
+    WStates.remove_stale_widgets = remove_values_and_callbacks  # type: ignore[method-assign]
 
 
 def take_over_sweeping(manager: MediaFileManager) -> Callable[[], None]:
@@ -61,6 +84,7 @@ def patch_running_server() -> None:
     if not _FIRST_RUN.acquire(blocking=False):
         return
     forbid_address_lookups()
+    silence_removed_widgets()
     if runtime.exists():
         server = runtime.get_instance()
         _keep_house(server, take_over_sweeping(server.media_file_mgr))

@@ -43,16 +43,12 @@ def bound(
             key = f"{name}-{binding.generation}"
 
     def changed() -> None:
-        # A busy browser can send a replaced widget's old value, which Streamlit calls a change.
-        replaced = key != f"{name}-{binding.generation}"
-        if replaced and st.session_state[key] == shown:
-            return
         binding.error = None
         try:
             apply(st.session_state[key])
         except NortaError as error:
             binding.error = str(error)
 
-    shown = widget(value, key=key, on_change=changed)
+    widget(value, key=key, on_change=changed)
     if binding.error:
         show_error(binding.error)

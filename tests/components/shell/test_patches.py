@@ -13,7 +13,9 @@ from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.runtime.pages_manager import PagesManager
+from streamlit.runtime.state.session_state import WStates
 from streamlit.runtime.websocket_session_manager import WebsocketSessionManager
+from streamlit.testing.v1 import AppTest
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from pages.components.shell import patches
@@ -59,6 +61,28 @@ def test_other_users_runs_do_not_delete_a_download(patched):
     sweep()
     sweep()
     assert manager.read_file(name) is None
+
+
+def page_that_replaces_its_slider():
+    import streamlit as st
+
+    calls = st.session_state.setdefault("calls", [])
+    key = st.session_state.get("slider key", "old")
+    st.slider("Entry", key=key, on_change=calls.append, args=(key,))
+
+
+@pytest.mark.parametrize("patched", [False, True])
+def test_the_echo_of_a_removed_widget_is_no_change(patched, monkeypatch):
+    monkeypatch.setattr(WStates, "remove_stale_widgets", WStates.remove_stale_widgets)
+    if patched:
+        patches.silence_removed_widgets()
+    app = AppTest.from_function(page_that_replaces_its_slider, default_timeout=60).run()
+    echo = app._tree.get_widget_states()
+    app.session_state["slider key"] = "new"
+    app.run()
+    app._run(echo)
+    app.slider("new").set_value(5).run()
+    assert app.session_state["calls"] == (["new"] if patched else ["old", "new"])
 
 
 def test_an_expired_session_is_let_go():

@@ -138,6 +138,8 @@ class Dashboard:
         box = self.page.get_by_test_id("stSelectbox").filter(
             has=self.page.get_by_text(label, exact=True)
         )
+        if box.locator("input").input_value() == option:
+            return
         box.locator("input").click()
         box.locator("input").fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,12 @@ def test_every_download_and_the_snippet_give_the_same_samples(app):
     code.get_by_text("500").first.wait_for()
     names = {}
     exec(code.inner_text(), names)
-    assert names["workspace"] == EXPECTED
+    expected = replace(EXPECTED, rows=500)
+    assert names["workspace"] == expected
     for title in ("CSV", "Parquet", "Excel"):
         file = app.download(f"Download {title}")
         assert np.array_equal(read_data(file).values, names["samples"])
-    assert load_workspace(file) == EXPECTED
+    assert load_workspace(file) == expected
     assert len(pd.read_excel(io.BytesIO(file), "Correlations")) == 10
 
 

@@ -1,4 +1,4 @@
-from tests.browser.test_files_page import shows, upload
+from tests.browser.pages.test_files_page import shows, upload
 from tests.files.test_layouts import FOLDER
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.browser.driver import expect
-from tests.browser.test_files_page import upload
+from tests.browser.pages.test_files_page import upload
 
 
 def headline(app, label):

@@ -14,11 +14,15 @@ if (!window.nortaDownloadClicks) {
   let editedField = null;
   let runExpectedUntil = 0;
   addEventListener("input", (event) => (editedField = event.target), true);
-  addEventListener("focusout", (event) => {
-    if (event.target === editedField && editedField.closest(FIELDS)) {
-      runExpectedUntil = Date.now() + LONGEST_WAIT_FOR_A_RUN_MS;
-    }
-  }, true);
+  addEventListener(
+    "focusout",
+    (event) => {
+      if (event.target === editedField && editedField.closest(FIELDS)) {
+        runExpectedUntil = Date.now() + LONGEST_WAIT_FOR_A_RUN_MS;
+      }
+    },
+    true,
+  );
   new MutationObserver(() => {
     if (isIdle()) return;
     editedField = null;
@@ -27,16 +31,22 @@ if (!window.nortaDownloadClicks) {
 
   const hasCaughtUp = () => isIdle() && Date.now() > runExpectedUntil;
 
-  addEventListener("click", (event) => {
-    const button = event.target.closest?.(BUTTONS);
-    if (!button || hasCaughtUp()) return;
-    event.stopPropagation();
-    const label = button.textContent;
-    const timer = setInterval(() => {
-      if (!hasCaughtUp()) return;
-      clearInterval(timer);
-      const redrawn = [...document.querySelectorAll(BUTTONS)].find((other) => other.textContent === label);
-      (button.isConnected ? button : redrawn)?.click();
-    }, LOOK_EVERY_MS);
-  }, true);
+  addEventListener(
+    "click",
+    (event) => {
+      const button = event.target.closest?.(BUTTONS);
+      if (!button || hasCaughtUp()) return;
+      event.stopPropagation();
+      const label = button.textContent;
+      const timer = setInterval(() => {
+        if (!hasCaughtUp()) return;
+        clearInterval(timer);
+        const redrawn = [...document.querySelectorAll(BUTTONS)].find(
+          (other) => other.textContent === label,
+        );
+        (button.isConnected ? button : redrawn)?.click();
+      }, LOOK_EVERY_MS);
+    },
+    true,
+  );
 }

@@ -19,7 +19,8 @@ const tab = {
 function withStore(mode, use) {
   return new Promise((resolve, reject) => {
     const opening = indexedDB.open("norta-lab");
-    opening.onupgradeneeded = () => opening.result.createObjectStore("work").createIndex("time", "time");
+    opening.onupgradeneeded = () =>
+      opening.result.createObjectStore("work").createIndex("time", "time");
     opening.onerror = () => reject(opening.error);
     opening.onsuccess = () => {
       const transaction = opening.result.transaction("work", mode);
@@ -59,7 +60,9 @@ async function workNamedBy(hash) {
   const named = new URLSearchParams(hash.slice(1));
   if (named.get("spec")) return { link: named.get("spec") };
   if (!named.get("kept")) return {};
-  const record = await withStore("readonly", (store) => store.get(named.get("kept"))).catch(() => null);
+  const record = await withStore("readonly", (store) => store.get(named.get("kept"))).catch(
+    () => null,
+  );
   return record ? { parts: record.parts } : { lost: true };
 }
 
@@ -105,7 +108,8 @@ function guardAddress() {
   const push = history.pushState.bind(history);
   const replace = history.replaceState.bind(history);
   const ours = { writtenByKeeper: true };
-  const withHash = (address) => Object.assign(new URL(address ?? "", location.href), { hash: tab.hash });
+  const withHash = (address) =>
+    Object.assign(new URL(address ?? "", location.href), { hash: tab.hash });
   history.replaceState = (_, title, address) => replace(ours, title, withHash(address));
   history.pushState = (_, title, address) => {
     const write = placeOf(address) === placeOf(location.href) ? replace : push;
@@ -137,7 +141,9 @@ function applyChanges({ revision, base, count, texts }) {
     return;
   }
   const earlier = tab.work?.parts ?? [];
-  tab.work = { parts: Array.from({ length: count }, (_, position) => texts[position] ?? earlier[position]) };
+  tab.work = {
+    parts: Array.from({ length: count }, (_, position) => texts[position] ?? earlier[position]),
+  };
   tab.revision = revision;
   storeWork(tab.work);
 }

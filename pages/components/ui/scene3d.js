@@ -73,7 +73,11 @@ async function draw(plot) {
     icon: Plotly.Icons.home,
     click: () => Plotly.relayout(plot, { "scene.camera": firstView(layout, plot) }),
   };
-  const save = { name: "Save as an image", icon: Plotly.Icons.camera, click: () => saveImage(plot, Plotly) };
+  const save = {
+    name: "Save as an image",
+    icon: Plotly.Icons.camera,
+    click: () => saveImage(plot, Plotly),
+  };
   keepCamera(plot);
   await Plotly.react(plot, data, themed(layout, plot), {
     displaylogo: false,
@@ -105,17 +109,23 @@ function listen(plot, Plotly) {
   plot.on("plotly_click", (event) => (under = event.points[0]));
   plot.on("plotly_unhover", () => (under = null));
   plot.addEventListener("pointerdown", (event) => (pressed = event), true);
-  plot.addEventListener("pointerup", (event) => {
-    if (!pressed || !plot.request.data.clickable || event.target.tagName !== "CANVAS") return;
-    if (Math.hypot(event.x - pressed.x, event.y - pressed.y) > CLICK_PIXELS) return;
-    // After a tap, the point is known only once the next frames are drawn.
-    requestAnimationFrame(() => requestAnimationFrame(() => {
-      if (!under) return;
-      const { curveNumber: trace, pointNumber } = under;
-      const [x, y, z] = under.customdata ?? [under.x, under.y, under.z];
-      plot.request.setTriggerValue("click", { trace, index: pointNumber ?? 0, x, y, z });
-    }));
-  }, true);
+  plot.addEventListener(
+    "pointerup",
+    (event) => {
+      if (!pressed || !plot.request.data.clickable || event.target.tagName !== "CANVAS") return;
+      if (Math.hypot(event.x - pressed.x, event.y - pressed.y) > CLICK_PIXELS) return;
+      // After a tap, the point is known only once the next frames are drawn.
+      requestAnimationFrame(() =>
+        requestAnimationFrame(() => {
+          if (!under) return;
+          const { curveNumber: trace, pointNumber } = under;
+          const [x, y, z] = under.customdata ?? [under.x, under.y, under.z];
+          plot.request.setTriggerValue("click", { trace, index: pointNumber ?? 0, x, y, z });
+        }),
+      );
+    },
+    true,
+  );
   // A change of theme changes the inherited colour, and so ends a transition.
   plot.addEventListener("transitionend", (event) => event.target === plot && redraw(plot));
   plot.resizes = new ResizeObserver(() => {
@@ -137,14 +147,17 @@ export default function (request) {
     plot.style.cssText = "width: 100%; overflow: hidden; transition: color 1ms";
     plot.style.color = "var(--st-text-color)";
   }
-  const changed = ["figure", "height"].some((part) => plot.request?.data[part] !== request.data[part]);
+  const changed = ["figure", "height"].some(
+    (part) => plot.request?.data[part] !== request.data[part],
+  );
   plot.request = request;
   if (changed) redraw(plot);
   // Browsers allow only a few WebGL contexts, so give this one back on leaving the page.
-  return () => setTimeout(async () => {
-    if (plot.isConnected || !plot._fullLayout) return;
-    keepCamera(plot);
-    plot.resizes?.disconnect();
-    (await shared.library).purge(plot);
-  });
+  return () =>
+    setTimeout(async () => {
+      if (plot.isConnected || !plot._fullLayout) return;
+      keepCamera(plot);
+      plot.resizes?.disconnect();
+      (await shared.library).purge(plot);
+    });
 }

@@ -11,7 +11,10 @@ export class HeatColours {
   constructor([negative, positive], background) {
     this.negative = channelsOf(negative);
     this.positive = channelsOf(positive);
-    this.background = background.match(/[\d.]+/g).slice(0, 3).map(Number);
+    this.background = background
+      .match(/[\d.]+/g)
+      .slice(0, 3)
+      .map(Number);
   }
 
   fill(value) {
@@ -30,7 +33,8 @@ export class HeatColours {
     const image = new ImageData(matrix.d, matrix.d);
     for (let row = 0; row < matrix.d; row++) {
       for (let column = 0; column < matrix.d; column++) {
-        const pixel = row === column ? [134, 142, 150, 60] : [...this.fill(matrix.value(row, column)), 255];
+        const pixel =
+          row === column ? [134, 142, 150, 60] : [...this.fill(matrix.value(row, column)), 255];
         image.data.set(pixel, 4 * (row * matrix.d + column));
       }
     }

@@ -17,7 +17,8 @@ export function place(node, box) {
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-export const positions = (first, last) => Array.from({ length: last - first + 1 }, (_, k) => first + k);
+export const positions = (first, last) =>
+  Array.from({ length: last - first + 1 }, (_, k) => first + k);
 
 // Make the children of `parent` in `kept` those of `keys`, in order. Nodes that stay are reused, so
 // that a screen reader and a finger keep their place.

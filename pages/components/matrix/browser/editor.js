@@ -17,7 +17,9 @@ const LISTED_MARKS = { 1: "unapplied", 2: "conflict", 3: "range", 4: "unreadable
 
 await new Promise((resolve) => {
   const href = new URL("editor.css", import.meta.url);
-  document.head.append(element("link", { rel: "stylesheet", href, onload: resolve, onerror: resolve }));
+  document.head.append(
+    element("link", { rel: "stylesheet", href, onload: resolve, onerror: resolve }),
+  );
 });
 
 class Editor {
@@ -32,7 +34,14 @@ class Editor {
     this.notice = element("div", { class: "mx-notice", role: "status" });
     this.legend = element("div", { class: "mx-legend" });
     const keys = element("div", { id: "mx-keys", class: "mx-caption" }, KEYS);
-    const left = element("div", { class: "mx-left" }, this.grid.frame, this.notice, this.legend, keys);
+    const left = element(
+      "div",
+      { class: "mx-left" },
+      this.grid.frame,
+      this.notice,
+      this.legend,
+      keys,
+    );
     this.node = element("div", { class: "mx" }, this.toolbar.node, left, this.panel.node);
   }
 

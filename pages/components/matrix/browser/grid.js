@@ -17,7 +17,14 @@ export class Grid {
     this.blocks = element("div", { class: "mx-blocks", "aria-hidden": true });
     this.range = element("div", { class: "mx-range", "aria-hidden": true });
     this.rowGroup = element("div", { role: "rowgroup" });
-    this.body = element("div", { class: "mx-body" }, this.canvas, this.blocks, this.range, this.rowGroup);
+    this.body = element(
+      "div",
+      { class: "mx-body" },
+      this.canvas,
+      this.blocks,
+      this.range,
+      this.rowGroup,
+    );
     this.scroller = element(
       "div",
       {
@@ -44,7 +51,10 @@ export class Grid {
     const outline = JSON.stringify([matrix.layout, matrix.groups]);
     const isRearranged = outline !== this.outline;
     Object.assign(this, { matrix, outline });
-    this.colours = new HeatColours(matrix.data.colours, getComputedStyle(this.scroller).backgroundColor);
+    this.colours = new HeatColours(
+      matrix.data.colours,
+      getComputedStyle(this.scroller).backgroundColor,
+    );
     this.colours.paint(this.canvas, matrix);
     if (isRearranged) this.arrange();
     else this.drawCells();
@@ -54,7 +64,12 @@ export class Grid {
     this.width = this.frame.clientWidth;
     if (!this.width) return;
     const { d } = this.matrix;
-    const size = geometryFor(this.matrix, this.width, this.zoom, getComputedStyle(this.frame).fontFamily);
+    const size = geometryFor(
+      this.matrix,
+      this.width,
+      this.zoom,
+      getComputedStyle(this.frame).fontFamily,
+    );
     this.size = size;
     const width = size.left + d * size.cellWidth;
     place(this.head, { width, height: size.top });
@@ -93,14 +108,27 @@ export class Grid {
 
   drawHead() {
     const { left, top, band, cellWidth, upright } = this.size;
-    const corner = element("div", { class: "mx-corner", role: "columnheader", "aria-label": "Variable" });
+    const corner = element("div", {
+      class: "mx-corner",
+      role: "columnheader",
+      "aria-label": "Variable",
+    });
     this.columnHeaders = positions(0, this.matrix.d - 1).map((column) => {
-      const box = { left: left + column * cellWidth, top: band, width: cellWidth, height: top - band };
+      const box = {
+        left: left + column * cellWidth,
+        top: band,
+        width: cellWidth,
+        height: top - band,
+      };
       return place(this.header("columnheader", column), box);
     });
     const bands = this.matrix.groupRuns().map(({ name, first, last }) => {
       const { left: start, width } = this.box(first, first, last, last);
-      const attributes = { class: "mx-band", title: `Select the pairs within ${name}`, "aria-hidden": true };
+      const attributes = {
+        class: "mx-band",
+        title: `Select the pairs within ${name}`,
+        "aria-hidden": true,
+      };
       const made = element("div", { ...attributes, "data-first": first, "data-last": last }, name);
       return place(made, { left: start, width, height: band });
     });
@@ -110,11 +138,16 @@ export class Grid {
 
   drawBlocks() {
     const last = this.matrix.d - 1;
-    const outlines = this.matrix.groupRuns().flatMap((run) => [
-      place(element("div", { class: "mx-stripe" }), this.box(run.first, 0, run.last, last)),
-      place(element("div", { class: "mx-stripe" }), this.box(0, run.first, last, run.last)),
-      place(element("div", { class: "mx-block" }), this.box(run.first, run.first, run.last, run.last)),
-    ]);
+    const outlines = this.matrix
+      .groupRuns()
+      .flatMap((run) => [
+        place(element("div", { class: "mx-stripe" }), this.box(run.first, 0, run.last, last)),
+        place(element("div", { class: "mx-stripe" }), this.box(0, run.first, last, run.last)),
+        place(
+          element("div", { class: "mx-block" }),
+          this.box(run.first, run.first, run.last, run.last),
+        ),
+      ]);
     this.blocks.replaceChildren(...outlines);
   }
 
@@ -142,7 +175,9 @@ export class Grid {
       line.cells.forEach((cell, column) => this.fillCell(cell, row, column));
       line.firstChild.classList.toggle("mx-current", row === selection.row);
     }
-    this.columnHeaders.forEach((header, k) => header.classList.toggle("mx-current", k === selection.column));
+    this.columnHeaders.forEach((header, k) =>
+      header.classList.toggle("mx-current", k === selection.column),
+    );
     place(this.range, this.box(...selection.corners()));
     scroller.setAttribute("aria-activedescendant", `mx-${selection.row}-${selection.column}`);
   }

@@ -39,7 +39,11 @@ export class Keyboard {
     const mayLeave = this.escaped;
     if (key !== "Shift") this.escaped = key === "Escape";
     const { d, row, column } = this.selection;
-    if (key in ARROWS) this.step(ARROWS[key].map((step) => step * (command ? d : 1)), shiftKey);
+    if (key in ARROWS)
+      this.step(
+        ARROWS[key].map((step) => step * (command ? d : 1)),
+        shiftKey,
+      );
     else if (key === "PageUp") this.step([-PAGE_ROWS, 0], shiftKey);
     else if (key === "PageDown") this.step([PAGE_ROWS, 0], shiftKey);
     else if (key === "Home") this.step([command ? -d : 0, -d], shiftKey);
@@ -103,7 +107,11 @@ export class Keyboard {
   placeField() {
     const box = this.grid.box(this.selection.row, this.selection.column);
     const width = Math.max(box.width, NARROWEST_FIELD);
-    place(this.field, { ...box, width, left: Math.min(box.left, this.grid.body.offsetWidth - width) });
+    place(this.field, {
+      ...box,
+      width,
+      left: Math.min(box.left, this.grid.body.offsetWidth - width),
+    });
   }
 
   keyInField(event) {
@@ -114,7 +122,8 @@ export class Keyboard {
     // Moving first lets one message carry both the edit and the new selection.
     if (isArrow) this.step(ARROWS[key], false);
     else if (key === "Tab") this.tab(shiftKey);
-    else if (key === "Enter" && this.selection.isOneCell()) this.step([shiftKey ? -1 : 1, 0], false);
+    else if (key === "Enter" && this.selection.isOneCell())
+      this.step([shiftKey ? -1 : 1, 0], false);
     this.finishTyping(key !== "Escape");
     this.grid.scroller.focus({ preventScroll: true });
   }
@@ -133,7 +142,10 @@ export class Keyboard {
     const lines = rows.map((row) => columns.map((column) => this.editor.matrix.text(row, column)));
     // What was mistyped is quoted, so that a spreadsheet does not take it for a formula.
     const asCell = (text) => (Number.isNaN(Number(text)) ? `'${text}` : text);
-    event.clipboardData.setData("text/plain", lines.map((line) => line.map(asCell).join("\t")).join("\n"));
+    event.clipboardData.setData(
+      "text/plain",
+      lines.map((line) => line.map(asCell).join("\t")).join("\n"),
+    );
     event.preventDefault();
     this.editor.say(`Copied ${rows.length} × ${columns.length}.`);
   }

@@ -15,7 +15,10 @@ export class Pointer {
     scroller.addEventListener("pointerleave", () => (this.tip.hidden = true));
     scroller.addEventListener("keydown", () => (this.tip.hidden = true));
     scroller.addEventListener("click", (event) => this.click(event));
-    scroller.addEventListener("dblclick", (event) => this.isOnCell(event) && editor.keyboard.startTyping());
+    scroller.addEventListener(
+      "dblclick",
+      (event) => this.isOnCell(event) && editor.keyboard.startTyping(),
+    );
     scroller.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 

@@ -31,13 +31,24 @@ export class RoomPanel {
     const legend = Object.entries(INTERVALS).map(([name, label]) => {
       this.bars[name] = element("div", { class: `mx-interval mx-${name}-fill` });
       this.ends[name] = element("span", { "data-interval": name });
-      return element("div", {}, element("i", { class: `mx-${name}-fill` }), element("span", {}, label), this.ends[name]);
+      return element(
+        "div",
+        {},
+        element("i", { class: `mx-${name}-fill` }),
+        element("span", {}, label),
+        this.ends[name],
+      );
     });
     const scale = ["−1", "0", "1"].map((text) => element("span", {}, text));
     this.room = element(
       "div",
       { class: "mx-room" },
-      element("div", { class: "mx-track" }, element("div", {}, ...Object.values(this.bars)), this.slider),
+      element(
+        "div",
+        { class: "mx-track" },
+        element("div", {}, ...Object.values(this.bars)),
+        this.slider,
+      ),
       element("div", { class: "mx-scale", "aria-hidden": true }, ...scale),
       element("div", { class: "mx-caption" }, "With all other entries held:"),
       element("div", { class: "mx-intervals" }, ...legend),
@@ -46,7 +57,15 @@ export class RoomPanel {
     this.spectrum = element("div", { class: "mx-spectrum", "aria-hidden": true });
     this.smallest = element("div", { class: "mx-caption" });
     this.verdict = element("div", { class: "mx-verdict", role: "status" });
-    const parts = [this.title, this.value, this.room, this.hint, this.verdict, this.smallest, this.spectrum];
+    const parts = [
+      this.title,
+      this.value,
+      this.room,
+      this.hint,
+      this.verdict,
+      this.smallest,
+      this.spectrum,
+    ];
     this.node = element("div", { class: "mx-panel" }, ...parts);
   }
 
@@ -65,7 +84,8 @@ export class RoomPanel {
     this.title.replaceChildren(...names);
     const typed = matrix.typed(row, column);
     const isPending = matrix.mark(row, column) === "pending";
-    this.value.textContent = typed === undefined ? fitted(matrix.value(row, column), 12) : withTrueMinus(typed);
+    this.value.textContent =
+      typed === undefined ? fitted(matrix.value(row, column), 12) : withTrueMinus(typed);
     this.value.classList.toggle("mx-waiting", typed !== undefined);
     if (!isPending) this.slider.value = matrix.value(row, column);
 
@@ -101,13 +121,20 @@ export class RoomPanel {
     }
     const smallest = element("b", {}, spectrum.smallest);
     this.smallest.replaceChildren(
-      "NORTA fails if the normal correlations ", ...lambdaZ, " have an eigenvalue below 0. ",
-      "The smallest is ", smallest, ".",
+      "NORTA fails if the normal correlations ",
+      ...lambdaZ,
+      " have an eigenvalue below 0. ",
+      "The smallest is ",
+      smallest,
+      ".",
     );
     const top = Math.max(1, ...spectrum.values);
     const bars = spectrum.values.map((value) => {
       const isNegative = value < -spectrum.tolerance;
-      const bar = element("div", { class: isNegative ? "mx-negative" : "", title: fitted(value, 7) });
+      const bar = element("div", {
+        class: isNegative ? "mx-negative" : "",
+        title: fitted(value, 7),
+      });
       // The square root keeps an eigenvalue just below 0 in sight beside the large ones.
       bar.style.height = `${Math.min(Math.sqrt(Math.abs(value) / top), isNegative ? 0.5 : 1) * 100}%`;
       return bar;

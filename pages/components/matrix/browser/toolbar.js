@@ -12,13 +12,21 @@ function variablesNamed(names, text) {
   const all = positions(0, names.length - 1);
   const whole = all.filter((k) => names[k].toLowerCase() === wanted);
   if (whole.length) return whole;
-  return all.filter((k) => wanted.split(/\s+/).every((word) => names[k].toLowerCase().includes(word)));
+  return all.filter((k) =>
+    wanted.split(/\s+/).every((word) => names[k].toLowerCase().includes(word)),
+  );
 }
 
 export class Toolbar {
   constructor(editor) {
     this.editor = editor;
-    this.node = element("div", { class: "mx-toolbar" }, this.groupForm(), this.findForm(), this.zoomButtons());
+    this.node = element(
+      "div",
+      { class: "mx-toolbar" },
+      this.groupForm(),
+      this.findForm(),
+      this.zoomButtons(),
+    );
   }
 
   form(onSubmit, ...children) {
@@ -32,10 +40,20 @@ export class Toolbar {
   groupForm() {
     this.firstGroup = element("select", { "aria-label": "Set the pairs of" });
     this.secondGroup = element("select", { "aria-label": "Paired with" });
-    this.value = element("input", { "aria-label": "Correlation for these pairs", placeholder: "0.5" });
+    this.value = element("input", {
+      "aria-label": "Correlation for these pairs",
+      placeholder: "0.5",
+    });
     this.value.classList.add("mx-short");
     const button = element("button", {}, "Set");
-    return this.form(() => this.setGroups(), this.firstGroup, "with", this.secondGroup, this.value, button);
+    return this.form(
+      () => this.setGroups(),
+      this.firstGroup,
+      "with",
+      this.secondGroup,
+      this.value,
+      button,
+    );
   }
 
   findForm() {
@@ -50,7 +68,8 @@ export class Toolbar {
 
   zoomButtons() {
     const { grid } = this.editor;
-    const button = (label, text, onclick) => element("button", { "aria-label": label, title: label, onclick }, text);
+    const button = (label, text, onclick) =>
+      element("button", { "aria-label": label, title: label, onclick }, text);
     return element(
       "div",
       { class: "mx-zoom" },
@@ -73,7 +92,8 @@ export class Toolbar {
 
   setGroups() {
     const { matrix } = this.editor;
-    const members = (group) => positions(0, matrix.d - 1).filter((k) => !group || matrix.groups[k] === group);
+    const members = (group) =>
+      positions(0, matrix.d - 1).filter((k) => !group || matrix.groups[k] === group);
     const rows = members(this.firstGroup.value);
     const columns = members(this.secondGroup.value || this.firstGroup.value);
     this.editor.fill({ rows, columns }, this.value.value);

@@ -4,6 +4,9 @@ import pytest
 
 from tests.browser.driver import Dashboard, chromium_path, launch, serving
 
+# A test's page is gone before compiling ahead or optimising its scripts would pay off.
+SHORT_LIVED_PAGES = "--js-flags=--max-lazy --no-opt --no-flush-bytecode"
+
 
 def _unavailable(reason):
     if os.environ.get("NORTA_REQUIRE_BROWSER"):
@@ -20,7 +23,7 @@ def browser():
     if chromium_path() is None:
         _unavailable("browser tests need Chromium on PATH, or its path in NORTA_CHROMIUM")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, SHORT_LIVED_PAGES)
 
 
 @pytest.fixture(scope="session")

@@ -30,10 +30,10 @@ def expect(locator):
     return sync_api.expect(locator)
 
 
-def launch(playwright):
+def launch(playwright, *more_flags):
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     flags += ["--disable-gpu", "--enable-unsafe-swiftshader"]  # Only WebGL needs the emulated GPU.
-    return playwright.chromium.launch(executable_path=chromium_path(), args=flags)
+    return playwright.chromium.launch(executable_path=chromium_path(), args=[*flags, *more_flags])
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from norta_core import Spec, entry_range, example, load_spec, marginal
 from norta_core.files import decode_link
 from tests.browser.driver import Dashboard, expect
 
-SHEETS = Path(__file__).parents[1] / "cases" / "sheets"
+SHEETS = Path(__file__).parents[2] / "cases" / "sheets"
 
 
 def grid(app):

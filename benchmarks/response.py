@@ -34,7 +34,7 @@ def first_page_seconds(browser: Any) -> float:
     start = time.perf_counter()
     with serving() as server:
         app.page.goto(server.url)
-        app.page.wait_for_function("document.querySelectorAll('main img').length == 3")
+        app.page.wait_for_function("document.querySelectorAll('main img').length >= 3")
         seconds = time.perf_counter() - start
         app.close()
     return seconds

@@ -221,8 +221,9 @@ def _proof_reason(spec: Spec, certificate: Certificate) -> str:
 def _success_reason(spec: Spec) -> str:
     if spec.d == 1:
         return f"{named(spec)} is the only variable, so there is no correlation to miss."
+    variables = named(spec) if spec.d <= 5 else f"all {spec.d:,} variables"
     return (
-        f"NORTA gives {named(spec)} the target correlations, because the normal correlations that "
+        f"NORTA gives {variables} the target correlations, because the normal correlations that "
         "it needs form a valid matrix."
     )
 

@@ -98,7 +98,7 @@ def _best_survey(subject: Subject, first: Survey) -> Survey:
 
 
 def _point_controls(subject: Subject, survey: Survey, at_point: Spec) -> None:
-    movable_point.sliders(subject.pair_labels(16, "and"))
+    movable_point.sliders(subject.pair_labels(22, "and"))
     with st.container(key="point-verdict"):
         movable_point.verdict_card(survey, at_point)
         st.caption(

@@ -28,7 +28,7 @@ def room_figure(room: EntryRange, current: float) -> go.Figure:
         ("the matrix is valid", room.valid, style.ORANGE),
         ("NORTA works", room.norta, style.GREEN),
     )
-    bars = []
+    bars, labels = [], []
     for name, interval, colour in intervals:
         if interval is None:
             continue
@@ -40,11 +40,18 @@ def room_figure(room: EntryRange, current: float) -> go.Figure:
                 "y": [name],
                 "base": [low],
                 "x": [high - low],
-                "text": [f"{name}: {decimals(low)} to {decimals(high)}"],
-                "insidetextanchor": "middle",
-                "textfont": {"size": 14},
                 "marker": {"color": style.faded(colour, 0.4)},
                 "hoverinfo": "skip",
+            }
+        )
+        # A bar's own text would stay dark in the dark theme.
+        labels.append(
+            {
+                "x": (low + high) / 2,
+                "y": name,
+                "text": f"{name}: {decimals(low)} to {decimals(high)}",
+                "font": {"size": 14},
+                "showarrow": False,
             }
         )
     return figure(
@@ -54,6 +61,7 @@ def room_figure(room: EntryRange, current: float) -> go.Figure:
         barmode="overlay",
         showlegend=False,
         shapes=[_marker_line(current)],
+        annotations=labels,
         xaxis=axis("correlation of U2 and U3", range=[-1.02, 1.02]),
         yaxis=axis(autorange="reversed", visible=False),
     )

@@ -63,7 +63,7 @@ def _identity(draft: Draft, variable: DraftVariable, prefix: str) -> None:
         if st.session_state["selected variable"] in labels:
             draft.selected = labels.index(st.session_state["selected variable"])
 
-    which, name, group = st.columns([4, 5, 3])
+    which, name, group = st.columns([3, 7, 3])
     which.selectbox("Variable", labels, key="selected variable", on_change=select)
     key = f"name-{prefix}"
     rename = _on_change(key, setattr, variable, "name")

@@ -6,6 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+_SPARE_BUTTONS = ["select2d", "lasso2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
 _IMAGE_SCALE = 3  # A chart saved at its size on the page would blur on a slide.
 
 
@@ -19,7 +20,8 @@ def chart(figure: go.Figure, key: str, *, toolbar: bool = True, **options: Any) 
         "toImageButtonOptions": {"filename": f"norta-{key}", "scale": _IMAGE_SCALE},
     }
     if toolbar:
-        config["modeBarButtonsToRemove"] = ["select2d", "lasso2d"]
+        # Dragging zooms. More buttons than these would cover a narrow chart's title.
+        config["modeBarButtonsToRemove"] = _SPARE_BUTTONS
     else:
         config["modeBarButtons"] = [["toImage"]]
     return st.plotly_chart(figure, key=key, config=config, **options)

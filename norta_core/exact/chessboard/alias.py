@@ -4,7 +4,9 @@ import numpy as np
 
 from norta_core._support.matrices import Array, Indices
 
-_FULL_SLOT = 1 - 1e-14  # A share that misses 1 only by rounding needs no partner.
+# A slot this near to full counts as full. Otherwise the last digits of equal probabilities, which
+# differ between processors, would decide the table, and so the rows that a seed gives.
+_FULL_SLOT_TOLERANCE = 1e-11
 
 
 class AliasTable:
@@ -13,14 +15,14 @@ class AliasTable:
     def __init__(self, probabilities: Array) -> None:
         shares = probabilities * (len(probabilities) / probabilities.sum())
         self.other = np.arange(len(shares))
-        underfull = np.flatnonzero(shares < _FULL_SLOT).tolist()
-        overfull = np.flatnonzero(shares > 1).tolist()
+        underfull = np.flatnonzero(shares < 1 - _FULL_SLOT_TOLERANCE).tolist()
+        overfull = np.flatnonzero(shares > 1 + _FULL_SLOT_TOLERANCE).tolist()
         kept = shares.tolist()
         while underfull and overfull:
             slot, donor = underfull.pop(), overfull[-1]
             self.other[slot] = donor
             kept[donor] -= 1 - kept[slot]
-            if kept[donor] < 1:
+            if kept[donor] <= 1 + _FULL_SLOT_TOLERANCE:
                 underfull.append(overfull.pop())
         self.kept = np.array(kept)
 

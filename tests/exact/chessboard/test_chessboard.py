@@ -251,6 +251,16 @@ def test_the_alias_table_holds_each_probability():
     assert drawn == pytest.approx(probabilities, abs=2e-4)
 
 
+def test_the_last_digits_of_equal_probabilities_do_not_change_the_draws():
+    probabilities = np.array([0, 0, 2, 0, 2, 2, 0, 1, 2, 2, 0, 2, 0, 1]) / 14
+    rng = np.random.default_rng(0)
+    uniform = rng.random(1000)
+    expected = AliasTable(probabilities)(uniform)
+    for _ in range(20):
+        rounded_otherwise = probabilities * (1 + rng.normal(0, 1e-14, 14))
+        assert np.array_equal(AliasTable(rounded_otherwise)(uniform), expected)
+
+
 def test_grid_sum_matches_a_loop():
     rng, shape = np.random.default_rng(0), (2, 1, 3, 4)
     singles = [rng.normal(size=n) for n in shape]

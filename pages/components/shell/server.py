@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import os
 import sys
 import threading
 import time
@@ -27,6 +28,8 @@ def _warm_up() -> None:
 
 if __name__ == "__main__":
     gc.disable()
+    # BLAS threads spin while they wait, and so take the cores that other users' pages need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.path.insert(0, str(APP.parent))  # Installed, `pages` is inside another package.
     from pages.components.shell import patches
 

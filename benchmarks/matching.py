@@ -2,6 +2,7 @@
 
 import itertools
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.timing import best_seconds, print_table
-from norta_core import Spec, as_marginal, fit
+from norta_core import RepairWarning, Spec, as_marginal, fit
 from norta_core._support.matrices import Array, from_upper
 
 _seeds = itertools.count()
@@ -103,6 +104,7 @@ def slow_families() -> Iterator[tuple[str, float, float, float]]:
 
 
 def t_copula() -> Iterator[tuple[int, float, float]]:
+    warnings.simplefilter("ignore", RepairWarning)  # A repair is part of the time, if one is due.
     for tail_df in (3, 8):
         spec = Spec(*problem(50, discrete=True))
         matching = seconds(partial(fit, spec, tail_df=tail_df))

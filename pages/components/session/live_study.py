@@ -9,6 +9,7 @@ holds nobody's data.
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
@@ -26,7 +27,19 @@ Study = Iterator[StudyResult[Any]]
 BUDGET_MINUTES = 10
 _SLOT = "study"  # One for all, so that opening another study drops the last.
 _ONE_CORE = threading.Lock()
+_REST_PER_SECOND_WAITED = 4
+_LONGEST_REST_SECONDS = 0.5  # Stop cannot reach a study while it rests.
 _NOTHING_YET: StudyResult[Any] = StudyResult((), 0.0)
+
+
+@contextmanager
+def giving_way() -> Iterator[None]:
+    """Rest after a step that had to wait for the processor, which means that pages need it."""
+    start, start_of_work = time.monotonic(), time.thread_time()
+    yield
+    worked = time.thread_time() - start_of_work
+    waited = max(time.monotonic() - start - worked, 0.0)
+    time.sleep(min(_REST_PER_SECOND_WAITED * waited, _LONGEST_REST_SECONDS))
 
 
 class SharedStudy:
@@ -46,7 +59,8 @@ class SharedStudy:
             # Waiting long would keep a worker from other users' jobs.
             if _ONE_CORE.acquire(timeout=0.01):
                 try:
-                    self._advance(start)
+                    with giving_way():
+                        self._advance(start)
                 finally:
                     _ONE_CORE.release()
             yield self.latest

@@ -2,6 +2,7 @@ import gc
 import math
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from norta_core import marginal
 from norta_core.errors import NortaError
 from norta_core.studies import StudyResult, failure_study, finish
+from pages.components.session import live_study
 from pages.components.session.live_study import SharedStudy, shared_study
 
 
@@ -35,6 +37,19 @@ def test_an_abandoned_study_continues_where_it_was():
     later = list(shared.steps(counting(log), math.inf))
     assert (later[0].rows, later[-1].progress) == ((5,), 1)
     assert log == list(range(1, 21))
+
+
+@pytest.mark.parametrize(("waited", "rest"), [(0, 0), (0.05, 0.2), (3, 0.5)])
+def test_a_study_rests_only_when_others_want_the_processor(monkeypatch, waited, rest):
+    rests, log = [], []
+    clock = SimpleNamespace(
+        monotonic=lambda: (0.1 + waited) * len(log),
+        thread_time=lambda: 0.1 * len(log),
+        sleep=rests.append,
+    )
+    monkeypatch.setattr(live_study, "time", clock)
+    finish(SharedStudy().steps(counting(log, steps=3), math.inf))
+    assert rests == pytest.approx([rest] * 3)
 
 
 def test_nothing_runs_past_the_budget():

@@ -13,8 +13,10 @@ def printed_lines(text: str) -> list[str]:
     if len(text) > LONGEST_PRINT or max(map(text.count, "\r\n")) > _MAX_PRINTED_LINES:
         return []
     # Web pages keep columns lined up with no-break spaces. One between digits groups thousands.
-    text = re.sub(r"(?<!\d)\xa0|\xa0(?=\s)", " ", text)
-    return [line.rstrip(" ") for line in re.split(r"\r\n?|\n", text)]
+    if "\xa0" in text:  # Far quicker than the search, and every recogniser comes here.
+        text = re.sub(r"(?<!\d)\xa0|\xa0(?=\s)", " ", text)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return [line.rstrip(" ") for line in lines]
 
 
 def tab_separated(rows: Iterable[Iterable[str]]) -> str:

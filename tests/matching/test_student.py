@@ -69,3 +69,8 @@ def test_the_table_of_normal_scores(tail_df):
     z = np.random.default_rng(0).uniform(0, 9, 500)
     t = stats.t.isf(stats.norm.sf(z), tail_df)
     np.testing.assert_allclose(score_table(tail_df)(np.append(t, -t)), np.append(z, -z), atol=1e-9)
+
+
+def test_the_table_of_normal_scores_is_constant_past_its_ends():
+    scores = score_table(3)(np.array([-np.inf, -1e200, 0, 1e200, np.inf]))
+    np.testing.assert_allclose(scores, [-14, -14, 0, 14, 14], atol=0.01)

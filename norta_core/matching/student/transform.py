@@ -12,6 +12,7 @@ MIN_TAIL_DF, MAX_TAIL_DF = 2, 1000
 FARTHEST_SCORE = 14.0  # A tail of 1e-44.
 _TAIL_DF = Rule(f"from {MIN_TAIL_DF} to {MAX_TAIL_DF:,}", lambda x: MIN_TAIL_DF <= x <= MAX_TAIL_DF)
 _CELLS_PER_UNIT = 128
+_LARGEST_TO_SQUARE = 1e150  # Far past the end of every table.
 
 
 def checked_tail_df(tail_df: object) -> float:
@@ -50,6 +51,13 @@ def score_of_t(t: Array, df: float) -> Array:
     return -np.sign(t) * ndtri(np.maximum(stdtr(df, -np.abs(t)), 1e-300))
 
 
+def _arsinh(t: Array) -> Array:
+    """Three times as fast as `np.arcsinh` without AVX-512, and within 1e-15 of it near 0."""
+    size = np.minimum(np.abs(t), _LARGEST_TO_SQUARE)
+    size += np.sqrt(size * size + 1)
+    return np.copysign(np.log(size), t)
+
+
 class ScoreTable:
     """ψ as a cubic spline in arsinh t, good to 1e-10. It is constant past `FARTHEST_SCORE`."""
 
@@ -60,7 +68,7 @@ class ScoreTable:
         self._powers = CubicSpline(knots, score_of_t(np.sinh(knots / _CELLS_PER_UNIT), df)).c
 
     def __call__(self, t: Array) -> Array:
-        within_cell = np.arcsinh(t)
+        within_cell = _arsinh(t)
         within_cell *= _CELLS_PER_UNIT
         within_cell += self._half
         np.clip(within_cell, 0, 2 * self._half, out=within_cell)

@@ -1,6 +1,6 @@
 """Exact models and verdicts on targets that NORTA misses.
 
-`python -m benchmarks.exact --full` uses more targets, and takes about ten minutes.
+`python -m benchmarks.exact --full` uses more targets, and takes a few minutes.
 """
 
 import sys

@@ -52,7 +52,7 @@ def score_of_t(t: Array, df: float) -> Array:
 
 
 def _arsinh(t: Array) -> Array:
-    """Three times as fast as `np.arcsinh` without AVX-512, and within 1e-15 of it near 0."""
+    """Over twice as fast as `np.arcsinh` without AVX-512, and within 1e-15 of it near 0."""
     size = np.minimum(np.abs(t), _LARGEST_TO_SQUARE)
     size += np.sqrt(size * size + 1)
     return np.copysign(np.log(size), t)
